@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from . import old_imports
+
 __version__ = "0.1.0"
+
+old_imports.install()
 
 
 def classFactory(iface: Any) -> Any:

@@ -77,7 +77,7 @@ class FieldEt(Algorithm):
         ]
 
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
-        from ..formats.columns import find_column
+        from ..formats.tables.columns import find_column
         from ..workflows.field_et import field_et
 
         report = outputs.report()

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessing
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterMultipleLayers as Several
 
-from ..formats.gridded_products import ETO_UNITS
+from ..formats.gridded.products import ETO_UNITS
 from ..ui import styles
 from ..ui.translation import tr
 from . import parameters as p

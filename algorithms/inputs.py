@@ -152,7 +152,7 @@ class Inputs:
 
     def table(self, name: str, log: Log | None = None) -> pd.DataFrame:
         """A layer's attributes; points without latitude and longitude columns gain them."""
-        from ..formats.csv_table import unguarded
+        from ..formats.tables.csv_table import unguarded
         from .layer_reading import read_plain_file, read_table
 
         log, path = log or self._log, self.plain_file(name)

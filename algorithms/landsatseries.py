@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
 from ..ui.translation import tr
-from ..workflows.et_model import MODELS
-from ..workflows.series_limits import MAX_CLOUD
+from ..workflows.et_models.model import MODELS
+from ..workflows.series.limits import MAX_CLOUD
 from . import map_parameters as shared
 from . import parameters as p
 from .base import ACTUAL_ET, Algorithm, Help

@@ -32,8 +32,8 @@ def read_table(
     A point layer that has no `latitude` and `longitude` columns gets them from its geometry.
     `whole` is the file, if the source is all of it: it is then read directly where that is better.
     """
-    from ..formats.geopackage import read_rows
-    from ..formats.table_cells import CHUNK, table_of_chunks
+    from ..formats.tables.cells import CHUNK, table_of_chunks
+    from ..formats.vector.geopackage import read_rows
 
     kinds = {item.name(): _kind_of(item) for item in source.fields()}
     table = None
@@ -50,7 +50,7 @@ def read_table(
 
 def read_plain_file(path: Path, log: Log) -> pd.DataFrame:
     """A text file or workbook, however it was saved."""
-    from ..formats.table_file import read_sheet
+    from ..formats.tables.file import read_sheet
 
     sheet = read_sheet(path, log)
     for name, label in sheet.labels.items():

@@ -27,13 +27,13 @@ from qgis.PyQt.QtCore import QDate, Qt
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.csv_table import guard, write_csv
 from ..formats.gdal_calls import GdalError, open_dataset
 from ..formats.gdal_failures import strict_gdal
 from ..formats.geometry import WGS84, Shapes
-from ..formats.geopackage import write_rows
 from ..formats.staging import cannot_write, final_name
-from ..formats.table_cells import cell_chunks, kinds_of
+from ..formats.tables.cells import cell_chunks, kinds_of
+from ..formats.tables.csv_table import guard, write_csv
+from ..formats.vector.geopackage import write_rows
 from ..ui.compat import field
 
 _SHAPEFILE_NAME_LENGTH = 10

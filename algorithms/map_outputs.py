@@ -82,7 +82,7 @@ def finish(result: EtMap, outputs: Outputs, report: Path | None) -> None:
 def _write_anchors(result: EtMap, outputs: Outputs) -> None:
     import pandas as pd
 
-    from ..workflows.anchor_table import COLUMNS, anchor_rows
+    from ..reports.anchor_table import COLUMNS, anchor_rows
 
     if not result.anchors:
         outputs.log.note("The model used no anchors, so their layer is empty.")

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..formats.dates import parse_instant
 from ..science.map_settings import MapSettings, SebalSettings, SsebopSettings, SurfaceSettings
 from ..workflows.area import Area
-from ..workflows.et_model import DEFAULT_MODEL
+from ..workflows.et_models.model import DEFAULT_MODEL
 from ..workflows.layer_source import SurfaceLayers
 from . import parameters as p
 from .inputs import Inputs

@@ -179,7 +179,7 @@ class Outputs(Staging):
         look: Look | None,
         log: Log | None = None,
     ) -> None:
-        from ..formats.table_cells import with_distinct_names
+        from ..formats.tables.cells import with_distinct_names
         from .layer_writing import Content, fill_sink
 
         if not self.wanted(name):
@@ -202,7 +202,7 @@ class Outputs(Staging):
             self._presentation.add_layer(final, look)
 
     def _write_file(self, file: LayerFile, content: Content, log: Log) -> None:
-        from ..formats.geopackage import copy_layer
+        from ..formats.vector.geopackage import copy_layer
         from .layer_writing import write_file
 
         layer = file.layer or file.path.stem

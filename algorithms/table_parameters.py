@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
-from ..formats.variables import STAMPS
+from ..formats.stations.variables import STAMPS
 from . import parameters as p
 from .inputs import Inputs
 

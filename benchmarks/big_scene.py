@@ -11,8 +11,8 @@ import numpy as np
 from osgeo import gdal
 
 from ..formats.gdal_calls import spatial_reference
-from ..formats.grid import TILE, Grid
-from ..formats.raster_reading import Raster
+from ..formats.raster.grid import TILE, Grid
+from ..formats.raster.reading import Raster
 from ..scripts import CHECKOUT
 
 CLIP = CHECKOUT.parent / "shared" / "data" / "scenes" / "sudan_l8"

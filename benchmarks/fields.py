@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import ogr
 
 from ..formats.gdal_calls import spatial_reference
-from ..formats.grid import Grid
+from ..formats.raster.grid import Grid
 from .harness import SCALE, Row, measure, run_algorithm, start_qgis
 from .series_rasters import write_series
 

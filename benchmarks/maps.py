@@ -13,8 +13,8 @@ import numpy as np
 from osgeo import gdal
 
 from ..formats.blocks import Engine, default_threads
-from ..formats.grid import Window
-from ..workflows.et_model import MODELS
+from ..formats.raster.grid import Window
+from ..workflows.et_models.model import MODELS
 from .big_scene import BigScene, build_dem, build_scene, pack
 from .grass_chain import grass_sebal
 from .harness import SCALE, Cost, Row, measure, run_algorithm, start_qgis
@@ -78,7 +78,7 @@ def read_and_write(scene: BigScene, output: Path) -> None:
 
 def start_qgis_with_imports() -> None:
     start_qgis()
-    for module in ("algorithms.layer_reading", "workflows.landsat_et", "workflows.overpass"):
+    for module in ("algorithms.layer_reading", "workflows.landsat_et", "workflows.maps.overpass"):
         importlib.import_module(f"..{module}", __package__)
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ..feedback import Log
 from ..formats.blocks import Engine
-from ..formats.grid import Grid, Window
-from ..formats.raster_info import RasterInfo
-from ..formats.raster_reading import Raster
-from ..formats.raster_writing import write_rasters
+from ..formats.raster.grid import Grid, Window
+from ..formats.raster.info import RasterInfo
+from ..formats.raster.reading import Raster
+from ..formats.raster.writing import write_rasters
 from ..formats.staging import Staging
 from ..science.arrays import Array
 from .harness import SCALE, Row, measure, run_algorithm, start_qgis

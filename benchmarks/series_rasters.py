@@ -9,9 +9,9 @@ import numpy as np
 
 from ..formats.blocks import Engine
 from ..formats.gdal_calls import spatial_reference
-from ..formats.grid import Grid
-from ..formats.raster_info import RasterInfo
-from ..formats.raster_writing import write_rasters
+from ..formats.raster.grid import Grid
+from ..formats.raster.info import RasterInfo
+from ..formats.raster.writing import write_rasters
 from ..formats.staging import Staging
 
 FIRST_DAY, STEP = dt.date(2020, 4, 1), dt.timedelta(8)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..feedback import Log
 from ..formats import dates
-from ..formats.geopackage import write_rows
+from ..formats.vector.geopackage import write_rows
 from ..science import solar
 from .harness import SCALE, Cost, Row, measure, run_algorithm, start_qgis
 

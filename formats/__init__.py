@@ -1,4 +1,6 @@
-"""Files in and out: Landsat deliveries, station tables, grids, raster blocks, polygons."""
+"""Files in and out, with a subpackage for each kind of file. This level holds what they share:
+GDAL calls, dates, places, the block engine, safe saving and the published tables.
+"""
 
 import importlib.util
 import warnings

@@ -12,7 +12,7 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from ..feedback import Log
-from .grid import TILE, Grid, Window
+from .raster.grid import TILE, Grid, Window
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..feedback import Log
-from ..formats.coefficients import LINEAR, REFIT
+from ..formats.schemas.coefficients import LINEAR, REFIT
 from ..formats.staging import PathLike
 from ..science.et_methods import ANGSTROM_FIT, METHODS
 from ..workflows.calibrate import FITS, RAW, TEST, Calibration

@@ -11,10 +11,10 @@ from ..feedback import Log
 from ..formats.staging import PathLike
 from ..science.pixels import WEATHER
 from ..science.quality import MEANINGS, Flag
-from ..workflows.anchor_table import COLUMNS, anchor_rows
 from ..workflows.et_map import EtMap, flag_key
-from ..workflows.et_model import MODELS
+from ..workflows.et_models.model import MODELS
 from . import map_figures
+from .anchor_table import COLUMNS, anchor_rows
 from .page import Page
 
 ACCURACY = Path(__file__).with_name("data") / "accuracy.csv"  # written by scripts/accuracy.py

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from ..feedback import Log
 from ..formats import dates
-from ..formats.dated_rasters import DatedRaster
 from ..formats.geometry import WGS84, transform
+from ..formats.products.dated_rasters import DatedRaster
 from ..formats.staging import PathLike
 from ..science.arrays import Array
 from ..workflows.field_et import FieldEt

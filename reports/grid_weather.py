@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 from ..feedback import Log
 from ..formats import dates
+from ..formats.schemas.weather import values
 from ..formats.staging import PathLike
-from ..formats.weather import values
 from ..science.monthly_correction import LEAST_MONTH_DAYS
-from ..workflows.grid_correction import SHIFTED, Correction
 from ..workflows.grid_weather import GridWeather
+from ..workflows.gridded.correction import SHIFTED, Correction
 from ..workflows.reference_et import daily_reference
-from ..workflows.weather_steps import daily_weather
+from ..workflows.weather.steps import daily_weather
 from .comparison_figures import scatter_figure
 from .date_axis import label_dates
 from .figures import new_figure

@@ -11,9 +11,7 @@ from matplotlib.figure import Figure
 
 from ..feedback import Log
 from ..formats import dates
-from ..formats.staging import PathLike
-from ..formats.variables import CALENDAR, PLACE, WEATHER
-from ..formats.weather import (
+from ..formats.schemas.weather import (
     FLAG_SEPARATOR,
     VARIABLES,
     WEATHER_COLUMNS,
@@ -21,12 +19,14 @@ from ..formats.weather import (
     station_rows,
     values,
 )
-from ..formats.weather_times import interval_ends
+from ..formats.schemas.weather_times import interval_ends
+from ..formats.staging import PathLike
+from ..formats.stations.variables import CALENDAR, PLACE, WEATHER
 from ..science import solar
 from ..science.arrays import Array
-from ..workflows.import_checks import solar_hours, span_of
 from ..workflows.import_weather import WeatherImport
-from ..workflows.weather_checks import day_numbers, sun_during
+from ..workflows.stations.import_checks import solar_hours, span_of
+from ..workflows.weather.checks import day_numbers, sun_during
 from .date_axis import label_dates
 from .figures import COLOURS, new_figure
 from .page import Page

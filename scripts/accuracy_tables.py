@@ -12,7 +12,7 @@ from ..formats import dates
 from ..science import statistics
 from ..science.arrays import Array
 from ..science.vegetation_et import ground_cover
-from ..workflows.et_model import MODELS
+from ..workflows.et_models.model import MODELS
 from .markdown import markdown_table
 from .tower_pixels import MODEL_COLUMNS
 

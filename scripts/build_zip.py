@@ -19,7 +19,7 @@ _REQUIRED = "metadata.txt", "LICENSE", "resources.qrc"
 _PATTERNS = (
     "*.py",
     "README.md",
-    *(f"{package}/*.py" for package in PACKAGES),
+    *(f"{package}/**/*.py" for package in PACKAGES),
     *(f"{package}/data/*.csv" for package in PACKAGES),
     "reports/templates/*.html",
     "models/*.model3",

@@ -17,21 +17,21 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.columns import as_days, with_names
 from ..formats.geometry import Point
-from ..formats.numbers import to_numbers
-from ..formats.sensors import COLOURS
-from ..formats.table_file import read_table_file
+from ..formats.landsat.sensors import COLOURS
+from ..formats.tables.columns import as_days, with_names
+from ..formats.tables.file import read_table_file
+from ..formats.tables.numbers import to_numbers
 from ..science import overpass, penman_monteith, sebal, solar, surface, surface_energy, terrain
 from ..science.anchors import crop_albedo
 from ..science.atmosphere import WATTS_PER_DAILY_MJ, ZERO_CELSIUS, air_pressure
 from ..science.map_settings import MapSettings, SurfaceSettings
 from ..science.pixels import Pixels
-from ..workflows import ssebop_model
-from ..workflows.anchors import Anchor
-from ..workflows.et_model import Model, daily_et, vegetation_index
-from ..workflows.sebal_model import calibrated
-from ..workflows.survey import NoCandidates
+from ..workflows.et_models import ssebop as ssebop_model
+from ..workflows.et_models.anchors import Anchor
+from ..workflows.et_models.model import Model, daily_et, vegetation_index
+from ..workflows.et_models.sebal import calibrated
+from ..workflows.maps.candidate_pixels import NoCandidates
 
 MODEL_COLUMNS = ("sebal", "ssebop", "sebal_classic", "vegetation_index", "ensemble")
 OVERPASS_HOUR = 10.5  # mean solar time

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..formats.weather import SITE_COLUMNS
+from ..formats.schemas.weather import SITE_COLUMNS
 from ..science.statistics import indices
 from ..workflows.grid_weather import grid_weather
 from ..workflows.import_weather import import_weather

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 from etkit.formats.gdal_calls import spatial_reference
-from etkit.formats.grid import Grid
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.grid import Grid
+from etkit.formats.raster.reading import Raster
 from osgeo import gdal, gdal_array
 
 

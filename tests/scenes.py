@@ -5,7 +5,7 @@ from datetime import datetime, timezone
 
 import numpy as np
 import pandas as pd
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.reading import Raster
 from etkit.tests.rasters import save, utm_grid
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.layer_source import SurfaceLayers

@@ -4,7 +4,7 @@ import shutil
 import tarfile
 
 import numpy as np
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.reading import Raster
 from etkit.tests.rasters import read
 from osgeo import gdal
 

@@ -20,7 +20,7 @@ from .project_layers import of_scene, topmost
 from .translation import tr
 
 if TYPE_CHECKING:
-    from ..workflows.anchor_survey import AnchorSurvey
+    from ..workflows.previews.anchor_candidates import AnchorSurvey
 
 
 class AnchorLayers(LayerForm):
@@ -62,8 +62,8 @@ class AnchorLayers(LayerForm):
         crs = "" if farmland is None else farmland.crs().toWkt()
 
         def work(log: Log) -> AnchorSurvey:
-            from ..workflows.anchor_survey import survey_anchors
             from ..workflows.area import Area
+            from ..workflows.previews.anchor_candidates import survey_anchors
 
             shapes = None if features is None else _shapes(features, crs)
             return survey_anchors(lst, ndvi, albedo, Area(dem=dem, anchor_area=shapes), log)

@@ -24,8 +24,8 @@ from .panel_parts import Messages, PointTool
 from .translation import tr
 
 if TYPE_CHECKING:
-    from ..workflows.anchor_survey import AnchorSurvey
-    from ..workflows.anchors import Anchor
+    from ..workflows.et_models.anchors import Anchor
+    from ..workflows.previews.anchor_candidates import AnchorSurvey
 
 
 class AnchorsPanel(QWidget):

@@ -128,7 +128,7 @@ class FieldExplorer(QWidget):
 
         def work(log: Log) -> tuple[Any, Any, Log]:
             from ..reports.place_history import history_figure
-            from ..workflows.place_history import place_history
+            from ..workflows.previews.place_history import place_history
 
             records = {"weather": weather(log), "measured": measured(log)}
             history = place_history(rasters, shapes, **records, measured_column=column, log=log)

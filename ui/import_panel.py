@@ -20,13 +20,20 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..formats.column_setting import Choice, with_choice
-from ..formats.units import KINDS
-from ..formats.variables import CALENDAR, CLOCK_WORDS, DATE_ORDERS, PLACE, SUBJECTS, VARIABLES
+from ..formats.stations.column_setting import Choice, with_choice
+from ..formats.stations.variables import (
+    CALENDAR,
+    CLOCK_WORDS,
+    DATE_ORDERS,
+    PLACE,
+    SUBJECTS,
+    VARIABLES,
+)
+from ..formats.tables.units import KINDS
 from .translation import tr
 
 if TYPE_CHECKING:
-    from ..workflows.import_preview import Preview
+    from ..workflows.previews.import_preview import Preview
 
 _PREVIEW_ROWS, _CHOICE_ROWS = 4, 8  # visible without scrolling
 _MOST_MESSAGES = 3

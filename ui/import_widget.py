@@ -16,15 +16,15 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.variables import STAMPS
+from ..formats.stations.variables import STAMPS
 from .background import Worker
 from .compat import is_null
 from .import_panel import ImportPanel
 from .translation import tr
 
 if TYPE_CHECKING:
-    from ..formats.table_file import Sheet
-    from ..workflows.import_preview import Preview
+    from ..formats.tables.file import Sheet
+    from ..workflows.previews.import_preview import Preview
 
 _SOURCES = ("FILE", "TABLE")
 _SETTINGS = ("LATITUDE", "ELEVATION", "STAMP")
@@ -147,10 +147,10 @@ def _preview(
         import pandas as pd
     except ImportError:
         raise InputError(tr("The preview needs pandas. Press Run to see how to get it.")) from None
-    from ..formats.record_sites import Site
-    from ..formats.records import open_table
-    from ..formats.table_file import Sheet
-    from ..workflows.import_preview import preview_table
+    from ..formats.stations.record_sites import Site
+    from ..formats.stations.records import open_table
+    from ..formats.tables.file import Sheet
+    from ..workflows.previews.import_preview import preview_table
 
     if not isinstance(source, Sheet):
         table = pd.DataFrame(source) if isinstance(source, list) else source

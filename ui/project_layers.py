@@ -9,7 +9,7 @@ from typing import Callable
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..errors import InputError
-from ..formats.raster_info import RasterInfo, read_info
+from ..formats.raster.info import RasterInfo, read_info
 
 Test = Callable[[QgsMapLayer], bool]
 

@@ -26,8 +26,8 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..errors import InputError
-from ..formats.raster_info import RasterInfo, read_info
-from ..formats.raster_reading import Raster
+from ..formats.raster.info import RasterInfo, read_info
+from ..formats.raster.reading import Raster
 from ..formats.staging import PathLike, write_text
 from ..reports.ramps import CLASS_COLOURS, RAMPS, colour_scale
 from ..science.quality import MEANINGS

@@ -1,1 +1,3 @@
-"""Whole jobs, free of QGIS. These modules are the Python API."""
+"""Whole jobs, free of QGIS. Each module at this level is one job of the Python API, or a type
+that the jobs take or return. Their parts are in the subpackages, by subject.
+"""

@@ -12,8 +12,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.coefficients import LINEAR, REFIT, coefficient_row, coefficient_table
-from ..formats.weather import SITE_COLUMNS, values
+from ..formats.schemas.coefficients import LINEAR, REFIT, coefficient_row, coefficient_table
+from ..formats.schemas.weather import SITE_COLUMNS, values
 from ..science import radiation_models
 from ..science.arrays import Array
 from ..science.daily_terms import DailyTerms, Procedures
@@ -22,8 +22,8 @@ from ..science.refitting import refit
 from ..science.statistics import INDICES, fit_line, indices
 from ..wording import listed
 from .compare import ALL, group_label
-from .reference_days import candidate_methods, reference_days
-from .station_days import StationDays, merge_flags, report_flags
+from .stations.reference_days import candidate_methods, reference_days
+from .weather.station_days import StationDays, merge_flags, report_flags
 
 RAW = "raw"
 FITS = (RAW, LINEAR, REFIT)

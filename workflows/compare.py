@@ -12,14 +12,14 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.columns import (
+from ..formats.tables.columns import (
     as_days,
     as_text,
     find_column,
     numbers_where_possible,
     without_summary_rows,
 )
-from ..formats.numbers import to_numbers
+from ..formats.tables.numbers import to_numbers
 from ..science.arrays import Array
 from ..science.statistics import DESCRIPTIVES, INDICES, describe, indices
 

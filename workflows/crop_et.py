@@ -11,17 +11,24 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.date_text import to_days as parse_days
 from ..formats.published import OWN_CROP, crops
-from ..formats.weather import SITE_COLUMNS, add_flags, as_weather, is_monthly, station_rows, values
+from ..formats.schemas.weather import (
+    SITE_COLUMNS,
+    add_flags,
+    as_weather,
+    is_monthly,
+    station_rows,
+    values,
+)
+from ..formats.tables.date_text import to_days as parse_days
 from ..science import crop_curve
 from ..science.arrays import Array
 from ..science.choices import one_of
 from ..science.crop_curve import STAGES, Crop
 from ..science.daily_terms import Procedures
 from .reference_et import reference_of
-from .station_days import station_days
-from .weather_steps import to_days
+from .weather.station_days import station_days
+from .weather.steps import to_days
 
 _EVERY_YEAR = re.compile(r"-{0,2}(\d\d?)-(\d\d?)")
 _PLANTING = "The planting date"

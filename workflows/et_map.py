@@ -15,7 +15,7 @@ import numpy as np
 from ..errors import InputError, SettingError
 from ..feedback import Log
 from ..formats.blocks import Engine
-from ..formats.raster_info import RasterInfo
+from ..formats.raster.info import RasterInfo
 from ..formats.staging import PathLike, Staging
 from ..science.arrays import Array
 from ..science.map_settings import MapSettings
@@ -23,16 +23,16 @@ from ..science.pixels import Pixels
 from ..science.quality import SPARSE_NDVI, Flag
 from ..science.sebal import Sebal
 from ..science.surface import is_water
-from .anchors import Anchor
-from .et_model import MODELS, Model, daily_et, vegetation_index
-from .landscape import Landscape
-from .map_weather import MapWeather
-from .pixel_counts import share
-from .rendering import Rendered, render, reserve
-from .sebal_model import SURFACE_NEEDS, find_anchors, fit_sebal
-from .ssebop_model import fit_ssebop, needs_of
-from .surface_source import Acquisition, Needs
-from .survey import NoCandidates, survey
+from .et_models.anchors import Anchor
+from .et_models.model import MODELS, Model, daily_et, vegetation_index
+from .et_models.sebal import SURFACE_NEEDS, find_anchors, fit_sebal
+from .et_models.ssebop import fit_ssebop, needs_of
+from .maps.candidate_pixels import NoCandidates, survey
+from .maps.map_weather import MapWeather
+from .maps.pixel_counts import share
+from .maps.rendering import Rendered, render, reserve
+from .maps.scene_inputs import Landscape
+from .maps.surface_source import Acquisition, Needs
 
 ENSEMBLE = ("sebal", "ssebop", "sebal_classic", "vegetation_index")
 LAYERS = {

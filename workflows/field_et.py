@@ -13,14 +13,14 @@ from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
 from ..formats.blocks import Engine
-from ..formats.dated_rasters import DatedRaster, dated_rasters, warn_of_impossible
 from ..formats.geometry import Shapes, read_shapes
-from ..formats.polygons import Outlines, buffered, valid_polygons
+from ..formats.products.dated_rasters import DatedRaster, dated_rasters, warn_of_impossible
 from ..formats.staging import PathLike
+from ..formats.vector.polygons import Outlines, buffered, valid_polygons
 from ..science.arrays import Array
 from ..wording import listed
-from .field_summary import Summary, summarise
-from .zonal import Zonal, zonal_statistics
+from .fields.summary import Summary, summarise
+from .fields.zonal import Zonal, zonal_statistics
 
 SQUARE_METRES_PER_HA = 10_000
 DOUBTFUL_SHARE = 0.5

@@ -13,21 +13,21 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.downloads import find_files
 from ..formats.geometry import Extent
-from ..formats.gridded_products import ETO_UNITS
+from ..formats.gridded.products import ETO_UNITS
+from ..formats.gridded.unpack import find_files
+from ..formats.schemas.weather import SITE_COLUMNS
 from ..formats.staging import PathLike
-from ..formats.weather import SITE_COLUMNS
 from ..science.arrays import Array
 from ..science.choices import one_of
 from ..science.daily_terms import first_known
 from ..wording import listed
-from .grid_correction import Correction, correct, observed_days
-from .grid_gaps import needs_met, places_with_data
-from .grid_places import elevations, places_of_extent, places_of_points
-from .grid_quantities import SUPPLIED, cell_heights, quantities_for
-from .grid_rows import Rows, Use
-from .grid_sources import Source, read_sources
+from .gridded.correction import Correction, correct, observed_days
+from .gridded.gaps import needs_met, places_with_data
+from .gridded.places import elevations, places_of_extent, places_of_points
+from .gridded.quantities import SUPPLIED, cell_heights, quantities_for
+from .gridded.rows import Rows, Use
+from .gridded.sources import Source, read_sources
 
 BIAS_WARNING = (
     "Reanalyses tend to overstate reference ET over irrigated land: they largely ignore "

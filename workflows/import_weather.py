@@ -11,20 +11,27 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.column_setting import Choice
-from ..formats.column_values import Reading
-from ..formats.columns import as_text
-from ..formats.numbers import missing_codes, parse_numbers
-from ..formats.readings import possible_values, read_variable
-from ..formats.recognition import is_wind_extreme
-from ..formats.record_sites import COORDINATES, Site
-from ..formats.records import Records, Source, describe, distinct_rows, open_table, read_records
-from ..formats.table_file import Sheet
-from ..formats.table_header import unique_names
-from ..formats.variables import STAMPS, WEATHER
-from ..formats.weather import VARIABLES, WEATHER_COLUMNS, add_flags, as_weather
+from ..formats.schemas.weather import VARIABLES, WEATHER_COLUMNS, add_flags, as_weather
+from ..formats.stations.column_setting import Choice
+from ..formats.stations.column_values import Reading
+from ..formats.stations.readings import possible_values, read_variable
+from ..formats.stations.recognition import is_wind_extreme
+from ..formats.stations.record_sites import COORDINATES, Site
+from ..formats.stations.records import (
+    Records,
+    Source,
+    describe,
+    distinct_rows,
+    open_table,
+    read_records,
+)
+from ..formats.stations.variables import STAMPS, WEATHER
+from ..formats.tables.columns import as_text
+from ..formats.tables.file import Sheet
+from ..formats.tables.header import unique_names
+from ..formats.tables.numbers import missing_codes, parse_numbers
 from ..science.arrays import Array
-from .import_checks import (
+from .stations.import_checks import (
     HUMIDITY,
     NEEDS,
     Gap,
@@ -33,8 +40,8 @@ from .import_checks import (
     warn_about_empty_values,
     warn_about_place_and_clock,
 )
-from .import_repairs import repair
-from .weather_checks import check_weather
+from .stations.import_repairs import repair
+from .weather.checks import check_weather
 
 _STAND_INS = {"twet": HUMIDITY, "vpd": HUMIDITY, "q": ("ea", "tdew")}  # read only without these
 _OUR_MARKS = {"station", "latitude", "longitude", "elevation", "date", "hours"}

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..feedback import Log
 from ..formats.blocks import Engine
-from ..formats.raster_info import RasterInfo
+from ..formats.raster.info import RasterInfo
 from ..formats.staging import PathLike, Staging
 from ..science.arrays import Array
 from ..science.map_settings import MapSettings, SurfaceSettings
 from ..science.pixels import Pixels
-from . import ssebop_model
 from .area import Area
 from .et_map import EtMap, map_et, surface_needs
-from .et_model import DEFAULT_MODEL, WITH_ANCHORS
-from .image_weather import solar_date, with_weather
-from .landsat_source import LandsatSource
-from .landscape import Landscape
-from .rendering import render, reserve
-from .survey import survey
+from .et_models import ssebop as ssebop_model
+from .et_models.model import DEFAULT_MODEL, WITH_ANCHORS
+from .maps.candidate_pixels import survey
+from .maps.image_weather import solar_date, with_weather
+from .maps.landsat_source import LandsatSource
+from .maps.rendering import render, reserve
+from .maps.scene_inputs import Landscape
 
 if TYPE_CHECKING:
     import pandas as pd

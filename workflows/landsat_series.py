@@ -15,25 +15,26 @@ import pandas as pd
 from ..errors import InputError, SettingError
 from ..feedback import Log
 from ..formats.blocks import Engine
-from ..formats.file_stamps import raster_stamp
 from ..formats.geometry import Extent, Shapes, read_shapes
-from ..formats.grid import Grid, same_crs
-from ..formats.scene_search import find_downloads
+from ..formats.landsat.search import find_downloads
+from ..formats.raster.file_stamps import raster_stamp
+from ..formats.raster.grid import Grid, same_crs
 from ..formats.staging import PathLike
 from ..science.map_settings import MapSettings
-from . import series_summary, ssebop_model
 from .area import Area
-from .cluster import open_cluster
 from .et_map import members_of
-from .et_model import DEFAULT_MODEL
-from .landscape import window_to_map
-from .series_grid import common_lattice, grid_around
-from .series_limits import MAX_CLOUD
-from .series_records import Records, fingerprint
-from .series_run import Runner, SeriesRun, files_of, run_here
-from .series_scenes import Entry, entries_of, usable
-from .series_steps import Job
-from .series_weather import SeriesWeather
+from .et_models import ssebop as ssebop_model
+from .et_models.model import DEFAULT_MODEL
+from .maps.scene_inputs import window_to_map
+from .series import summary as series_summary
+from .series.cluster import open_cluster
+from .series.grid import common_lattice, grid_around
+from .series.limits import MAX_CLOUD
+from .series.records import Records, fingerprint
+from .series.run import Runner, SeriesRun, files_of, run_here
+from .series.scenes import Entry, entries_of, usable
+from .series.steps import Job
+from .series.weather import SeriesWeather
 
 _RASTERS = ("dem", "mask", "land_cover")
 

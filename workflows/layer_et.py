@@ -13,14 +13,14 @@ from ..science import penman_monteith, solar
 from ..science.arrays import Array
 from ..science.daily_terms import DailyTerms, Records
 from ..science.map_settings import MapSettings, SebalSettings, SsebopSettings
-from . import ssebop_model
 from .area import Area
 from .et_map import EtMap, map_et
-from .image_weather import with_weather
-from .landscape import Landscape
+from .et_models import ssebop as ssebop_model
 from .layer_source import LayerSource, SurfaceLayers
-from .map_weather import Typed
-from .surface_source import Block
+from .maps.image_weather import with_weather
+from .maps.map_weather import Typed
+from .maps.scene_inputs import Landscape
+from .maps.surface_source import Block
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,12 +11,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.grid import Window
-from ..formats.layer_units import Layer
+from ..formats.raster.grid import Window
+from ..formats.raster.layer_units import Layer
 from ..formats.staging import PathLike
 from ..science import surface, terrain
 from ..science.arrays import Array
-from .surface_source import Acquisition, Block, Needs
+from .maps.surface_source import Acquisition, Block, Needs
 
 _SAME_TIME = timedelta(minutes=10)
 

@@ -12,13 +12,20 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.column_values import Reading
-from ..formats.numbers import distinct_texts, parse_numbers
-from ..formats.readings import possible_values, read_variable
-from ..formats.record_sites import Site
-from ..formats.records import Records, Source, describe, distinct_rows, open_table, read_records
-from ..formats.variables import FLUXES
-from ..formats.weather import add_flags, run_starts
+from ..formats.schemas.weather import add_flags, run_starts
+from ..formats.stations.column_values import Reading
+from ..formats.stations.readings import possible_values, read_variable
+from ..formats.stations.record_sites import Site
+from ..formats.stations.records import (
+    Records,
+    Source,
+    describe,
+    distinct_rows,
+    open_table,
+    read_records,
+)
+from ..formats.stations.variables import FLUXES
+from ..formats.tables.numbers import distinct_texts, parse_numbers
 from ..science import atmosphere
 from ..science.arrays import Array
 from ..science.tower_fluxes import CLOSURES, MIN_COVERAGE, closure_ratio, evaporation_rate

@@ -16,8 +16,8 @@ from ..science.daily_terms import RADIATION_MODELS, Procedures
 from ..science.et_methods import METHODS, Method, methods_named
 from ..science.statistics import INDICES, critical_t, indices
 from .compare import groups_of
-from .reference_days import ReferenceDays, reference_days
-from .station_days import merge_flags, report_flags
+from .stations.reference_days import ReferenceDays, reference_days
+from .weather.station_days import merge_flags, report_flags
 
 
 @dataclass(frozen=True)

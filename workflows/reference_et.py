@@ -10,18 +10,18 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.coefficients import POOLED, read_coefficients
-from ..formats.columns import with_columns
 from ..formats.published import presets
-from ..formats.weather import SITE_COLUMNS, add_flags, as_weather, is_sub_daily, values
+from ..formats.schemas.coefficients import POOLED, read_coefficients
+from ..formats.schemas.weather import SITE_COLUMNS, add_flags, as_weather, is_sub_daily, values
+from ..formats.tables.columns import with_columns
 from ..science.arrays import Array
 from ..science.choices import one_of
 from ..science.daily_terms import Procedures, first_known
 from ..science.et_methods import ANGSTROM_FIT, METHODS, CoefficientSet, Method, methods_named
-from .local_coefficients import LocalCoefficients
-from .station_days import StationDays, merge_flags, report_flags, station_days
-from .station_hours import station_hours
-from .weather_steps import daily_weather, monthly_weather
+from .stations.local_coefficients import LocalCoefficients
+from .weather.station_days import StationDays, merge_flags, report_flags, station_days
+from .weather.station_hours import station_hours
+from .weather.steps import daily_weather, monthly_weather
 
 USUAL_ALFALFA_RATIO = 1.2  # ETr over ETo (Allen et al. 2007)
 LEAST_ET_FOR_RATIO = 0.2  # mm/day

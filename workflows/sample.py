@@ -17,15 +17,21 @@ from ..feedback import Log
 from ..formats import dates
 from ..formats.gdal_calls import spatial_reference
 from ..formats.geometry import WGS84
-from ..formats.grid import Grid
-from ..formats.sample_files import ORIGIN, Acquisition, write_image, write_layer, write_scene
+from ..formats.landsat.sample_files import (
+    ORIGIN,
+    Acquisition,
+    write_image,
+    write_layer,
+    write_scene,
+)
+from ..formats.raster.grid import Grid
 from ..formats.staging import PathLike, Staging, write_text
 from ..science import solar
 from ..science.arrays import Array
 from .reference_et import daily_reference
-from .sample_image import Image, Overpass, simulate_image
-from .sample_landscape import HEIGHT, PIXEL, WIDTH, Field, Landscape
-from .sample_weather import UTC_OFFSET, Site, rain_wetness, simulate_weather
+from .simulation.image import Image, Overpass, simulate_image
+from .simulation.landscape import HEIGHT, PIXEL, WIDTH, Field, Landscape
+from .simulation.weather import UTC_OFFSET, Site, rain_wetness, simulate_weather
 
 _SEED = 56
 _CRS, _LEFT, _TOP = "EPSG:32640", 270_015, 3_540_015

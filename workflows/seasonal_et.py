@@ -15,17 +15,17 @@ from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
 from ..formats.blocks import Engine
-from ..formats.columns import as_days
-from ..formats.dated_rasters import DatedRaster, dated_rasters, warn_of_impossible
-from ..formats.grid import Window
-from ..formats.raster_info import RasterInfo
-from ..formats.raster_writing import TILE, write_rasters
+from ..formats.products.dated_rasters import DatedRaster, dated_rasters, warn_of_impossible
+from ..formats.raster.grid import Window
+from ..formats.raster.info import RasterInfo
+from ..formats.raster.writing import TILE, write_rasters
 from ..formats.staging import PathLike, Staging
+from ..formats.tables.columns import as_days
 from ..science.arrays import Array
 from ..science.between_overpasses import MAX_WEATHER_GAP, GapRule, fill_gaps, scene_weights
 from ..wording import listed
-from .season_reference import SeasonReference
-from .season_scenes import REFERENCES, SeasonScenes
+from .seasons.reference import SeasonReference
+from .seasons.scenes import REFERENCES, SeasonScenes
 
 MOST_DAYS = 50 * 366
 _BLOCK_VALUES = 12_000_000  # of all scenes and months in one block, which bounds memory

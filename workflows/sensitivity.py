@@ -10,13 +10,13 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.weather import as_weather, station_numbers
+from ..formats.schemas.weather import as_weather, station_numbers
 from ..science.arrays import Array
 from ..science.daily_terms import MEASURED, DailyTerms, Procedures
 from ..science.et_methods import Method, methods_named
 from .compare import ALL, group_label
-from .station_days import StationDays, merge_flags, report_flags, station_days
-from .weather_steps import to_days
+from .weather.station_days import StationDays, merge_flags, report_flags, station_days
+from .weather.steps import to_days
 
 CHANGES = (-10, -5, 5, 10)  # %
 SCALED_COLUMNS = {"temperature": ("tmax", "tmin", "tair"), "radiation": ("rs",), "wind": ("wind",)}

@@ -12,14 +12,14 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
-from ..formats.dated_rasters import DatedRaster, dated_rasters
 from ..formats.geometry import Shapes
-from ..formats.observations import NO_DATE, NO_POSITION, read_observations
+from ..formats.products.dated_rasters import DatedRaster, dated_rasters
+from ..formats.schemas.observations import NO_DATE, NO_POSITION, read_observations
 from ..formats.staging import PathLike
 from ..science.arrays import Array
 from ..wording import listed
 from .compare import ALL, statistics_table
-from .footprints import Places
+from .fields.footprints import Places
 
 LEAST_DAYS_OBSERVED = 0.8  # of a raster's period
 NDVI_REACH = 8  # days; half a Landsat cycle

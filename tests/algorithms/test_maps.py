@@ -3,7 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
-from etkit.formats.raster_info import read_info
+from etkit.formats.raster.info import read_info
 from etkit.tests import scenes
 from etkit.tests.rasters import read, save
 from etkit.tests.support import TEMPORARY, table_of

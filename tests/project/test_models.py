@@ -8,15 +8,15 @@ import pandas as pd
 import pytest
 from etkit.algorithms.map_parameters import MODEL_TITLES
 from etkit.formats.geometry import Shapes
-from etkit.formats.grid import Window
-from etkit.formats.raster_info import read_info
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.grid import Window
+from etkit.formats.raster.info import read_info
+from etkit.formats.raster.reading import Raster
 from etkit.plugin.chains import FOLDER
 from etkit.scripts import build_models, demo
 from etkit.tests.rasters import read
 from etkit.tests.shapes import save_layer
 from etkit.tests.support import table_of
-from etkit.workflows.et_model import DEFAULT_MODEL, MODELS
+from etkit.workflows.et_models.model import DEFAULT_MODEL, MODELS
 from osgeo import ogr
 from qgis.core import QgsProcessingModelAlgorithm, QgsProject
 

@@ -7,9 +7,9 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 import pytest
-from etkit.formats.raster_info import read_info
-from etkit.formats.table_file import read_table_file
-from etkit.formats.weather import as_weather
+from etkit.formats.raster.info import read_info
+from etkit.formats.schemas.weather import as_weather
+from etkit.formats.tables.file import read_table_file
 from etkit.tests.rasters import read
 from etkit.workflows.field_et import field_et
 from etkit.workflows.landsat_series import landsat_series

@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 from etkit.formats.geometry import WGS84, transform
-from etkit.formats.raster_info import RasterInfo
+from etkit.formats.raster.info import RasterInfo
 from etkit.tests.rasters import save, utm_grid
 from etkit.tests.ui.window import marks, open_panel, press_run, settle, wait_until
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRectangle, QgsVectorLayer

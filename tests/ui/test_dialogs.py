@@ -4,7 +4,7 @@ import datetime as dt
 import gc
 
 import numpy as np
-from etkit.formats.raster_info import RasterInfo
+from etkit.formats.raster.info import RasterInfo
 from etkit.tests.rasters import save
 from etkit.tests.ui.window import press_run, settle
 from etkit.ui.dialogs import open_algorithm

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from etkit.formats.geometry import WGS84, transform
-from etkit.formats.raster_info import RasterInfo
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.info import RasterInfo
+from etkit.formats.raster.reading import Raster
 from etkit.tests.rasters import save
 from etkit.tests.ui.window import marks, open_panel, settle
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsVectorLayer

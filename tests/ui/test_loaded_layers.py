@@ -9,7 +9,7 @@ import pytest
 from etkit.algorithms import parameters as p
 from etkit.algorithms.base import ACTUAL_ET, Algorithm, Help
 from etkit.algorithms.presentation import Look
-from etkit.formats.raster_info import QUANTITIES, RasterInfo
+from etkit.formats.raster.info import QUANTITIES, RasterInfo
 from etkit.reports.ramps import RAMPS
 from etkit.science.quality import MEANINGS
 from etkit.tests.rasters import save

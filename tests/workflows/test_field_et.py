@@ -7,8 +7,8 @@ from etkit.feedback import Log
 from etkit.formats.blocks import Engine
 from etkit.formats.gdal_calls import spatial_reference
 from etkit.formats.geometry import Shapes
-from etkit.formats.grid import Grid
-from etkit.formats.raster_info import RasterInfo
+from etkit.formats.raster.grid import Grid
+from etkit.formats.raster.info import RasterInfo
 from etkit.tests.rasters import save, utm_grid
 from etkit.tests.shapes import LEFT, TOP, box, box_ring, ring, shapes_of
 from etkit.workflows.field_et import field_et

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from etkit.errors import Cancelled, InputError
 from etkit.feedback import Log
-from etkit.formats.weather import WEATHER_COLUMNS
+from etkit.formats.schemas.weather import WEATHER_COLUMNS
 from etkit.science import solar
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.measured_et import measured_et

@@ -7,22 +7,23 @@ from etkit.errors import InputError
 from etkit.feedback import Log
 from etkit.formats.blocks import Engine
 from etkit.formats.geometry import Point
-from etkit.formats.grid import Window
-from etkit.formats.raster_info import read_info
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.grid import Window
+from etkit.formats.raster.info import read_info
+from etkit.formats.raster.reading import Raster
 from etkit.science.map_settings import MapSettings, SsebopSettings
 from etkit.tests import scenes
 from etkit.tests.plain_sebal import textbook_eta
 from etkit.tests.rasters import read
 from etkit.tests.scenes import copy_scene, mtl_of, rewrite
-from etkit.workflows import fano_field, survey
 from etkit.workflows.area import Area
 from etkit.workflows.et_map import ENSEMBLE
-from etkit.workflows.et_model import MODELS
+from etkit.workflows.et_models import fano_field
+from etkit.workflows.et_models.model import MODELS
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_et import SURFACE_LAYERS, landsat_c_factor, landsat_et, landsat_surface
 from etkit.workflows.layer_et import sebal, ssebop
 from etkit.workflows.layer_source import SurfaceLayers
+from etkit.workflows.maps import candidate_pixels as survey
 
 FANO = MapSettings(ssebop=SsebopSettings(cold_limit="fano"))
 

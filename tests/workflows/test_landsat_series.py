@@ -9,8 +9,8 @@ import pytest
 from etkit.errors import InputError, OutputError, SettingError
 from etkit.feedback import Log
 from etkit.formats.geometry import Extent, transform
-from etkit.formats.raster_info import read_info
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.info import read_info
+from etkit.formats.raster.reading import Raster
 from etkit.science.map_settings import MapSettings, SebalSettings, SsebopSettings
 from etkit.tests.rasters import read
 from etkit.tests.series import (
@@ -22,12 +22,12 @@ from etkit.tests.series import (
     pack,
     reprojected,
 )
-from etkit.workflows import overpass
 from etkit.workflows.area import Area
-from etkit.workflows.et_model import MODELS
+from etkit.workflows.et_models.model import MODELS
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_et import landsat_c_factor, landsat_et, landsat_surface
 from etkit.workflows.landsat_series import landsat_series
+from etkit.workflows.maps import overpass
 
 QUICK = "vegetation_index"
 FARM = Extent(272_000, 3_535_000, 275_000, 3_538_000)

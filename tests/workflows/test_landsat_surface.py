@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from etkit.errors import InputError
 from etkit.feedback import Log
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.reading import Raster
 from etkit.science.map_settings import SurfaceSettings
 from etkit.tests.rasters import read, save
 from etkit.tests.scenes import copy_scene, mtl_of, rewrite

@@ -6,17 +6,17 @@ import pytest
 from etkit.errors import InputError
 from etkit.feedback import Log
 from etkit.formats.geometry import WGS84, Point, Shapes
-from etkit.formats.grid import Window
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.grid import Window
+from etkit.formats.raster.reading import Raster
 from etkit.science.map_settings import SebalSettings, SsebopSettings
 from etkit.science.quality import Flag
 from etkit.tests.rasters import read, save, utm_grid
 from etkit.tests.scenes import TYPED, daily_weather, save_layers, simulated_fields
-from etkit.workflows import survey
-from etkit.workflows.anchor_survey import survey_anchors
 from etkit.workflows.area import Area
 from etkit.workflows.layer_et import sebal, ssebop
 from etkit.workflows.layer_source import SurfaceLayers
+from etkit.workflows.maps import candidate_pixels as survey
+from etkit.workflows.previews.anchor_candidates import survey_anchors
 from osgeo import ogr
 
 GRID = utm_grid(60, 60)

@@ -4,13 +4,13 @@ import pytest
 from etkit.benchmarks.stations import simulated_network
 from etkit.errors import InputError
 from etkit.feedback import Log
-from etkit.formats.table_file import read_table_file
+from etkit.formats.tables.file import read_table_file
 from etkit.science.atmosphere import wind_at_2m
 from etkit.science.daily_terms import Procedures
 from etkit.scripts import validate_stations as published
 from etkit.tests.weather import COEFFICIENTS_V1, days, hours
 from etkit.workflows.reference_et import daily_reference, reference_et
-from etkit.workflows.weather_steps import hourly_weather
+from etkit.workflows.weather.steps import hourly_weather
 
 HARGREAVES = 6.570  # on the test day
 TEMPERATURE_ONLY = dict.fromkeys(("rhmax", "rhmin", "rh", "wind", "sunshine", "cloud"))

@@ -4,7 +4,7 @@ import pytest
 from etkit.errors import Cancelled, OutputError
 from etkit.feedback import Log
 from etkit.formats.geometry import WGS84, read_shapes, transform
-from etkit.formats.raster_reading import Raster
+from etkit.formats.raster.reading import Raster
 from etkit.workflows.sample import write_sample
 from osgeo import gdal, ogr
 

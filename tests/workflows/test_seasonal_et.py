@@ -6,7 +6,7 @@ import pytest
 from etkit.errors import Cancelled, InputError
 from etkit.feedback import Log
 from etkit.formats.blocks import Engine
-from etkit.formats.raster_info import RasterInfo, read_info
+from etkit.formats.raster.info import RasterInfo, read_info
 from etkit.science.between_overpasses import GapRule
 from etkit.tests.rasters import read, save, utm_grid
 from etkit.workflows.seasonal_et import seasonal_et

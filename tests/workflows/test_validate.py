@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from etkit.errors import InputError
-from etkit.formats.raster_info import RasterInfo
+from etkit.formats.raster.info import RasterInfo
 from etkit.tests.rasters import save, utm_grid
 from etkit.tests.shapes import box, point, shapes_of
 from etkit.workflows.validate import validate

@@ -1,0 +1,1 @@
+"""Landsat deliveries: their metadata, bands and sensors, in folders or archives."""

@@ -1,0 +1,1 @@
+"""The tables whose columns ETkit defines: the weather layer, coefficients and observations."""

@@ -1,0 +1,230 @@
+"""Dates in any spelling. An order that the cells do not prove is never guessed."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...feedback import Log
+from ...science.arrays import Array
+from ..dates import DAY, as_column, days_of
+from .calendars import NO_DAY, days_from, full_year, is_jalali, month_start
+from .clock_text import has_digits, split_stamp, stamp_texts
+from .numbers import distinct_texts, is_missing, place_of
+
+_MONTHS: tuple[str, ...] = (
+    "jan|ene|فروردین",
+    "feb|fev|اردیبهشت",
+    "mar|mrz|خرداد",
+    "apr|abr|avr|تیر",
+)
+_MONTHS += ("may|mai|مرداد", "jun|juin|شهریور", "jul|juil|مهر", "aug|ago|aou|آبان")
+_MONTHS += ("sep|set|آذر", "oct|out|okt|دی", "nov|بهمن", "dec|dic|dez|اسفند")
+_SERIAL_ZERO = np.datetime64("1899-12-30")
+_NOTHING = (np.nan, np.nan, np.nan)
+
+
+class AmbiguousDates(InputError):
+    """The cells fit both d/m/y and m/d/y."""
+
+
+class Stamps(NamedTuple):
+    """A column as written. What a cell does not say is NaT or NaN."""
+
+    days: Array
+    seconds: Array  # since midnight; 24:00 is 86400
+    offsets: Array  # seconds ahead of UTC
+    month_days: Array  # the month's length where a cell names no day, or else NaN
+
+
+def to_days(
+    column: Any, source: object = None, log: Log | None = None, *, order: str | None = None
+) -> Array:
+    """A column of dates as datetime64 at midnight, ready for a table; NaT where a cell is blank.
+
+    It reads ISO, d/m/y, m/d/y, month names, YYYYMMDD, year with day of year, spreadsheet serials
+    and Jalali dates, and drops any time of day. `order` is dmy, mdy, ymd or jalali. Where the
+    cells fit both d/m/y and m/d/y and no order is given, it raises InputError.
+    """
+    remedy = "Write the dates as 2024-02-01 (year, month, day)."
+    return as_column(to_stamps(column, source, log, order=order, remedy=remedy).days)
+
+
+def to_stamps(
+    column: Any, source: object, log: Log | None, *, order: str | None, remedy: str
+) -> Stamps:
+    """Dates with their times and offsets. `remedy` tells the user how to settle the order."""
+    series, place = pd.Series(column), place_of(column, source)
+    if series.dtype.kind == "M" and series.to_numpy().dtype.kind == "M":
+        series = pd.Series(np.datetime_as_string(series.to_numpy().astype("datetime64[s]")))
+    texts, index = stamp_texts(series)
+    dates, seconds, offsets = (np.array(part, object) for part in zip(*map(split_stamp, texts)))
+    spellings, which = distinct_texts(dates)
+    fields = [_fields(spelling) for spelling in spellings]
+    numbers = np.array([field[1] for field in fields], float)[which]
+    layouts = np.array([field[0] for field in fields])[which]
+    seconds = seconds.astype(float)
+    readings = _readings(numbers, layouts, order)
+    dated = np.array([has_digits(text) for text in texts])
+    days = _choose(readings, dated, seconds, texts, f"{place}: ", remedy)
+    _refuse_half_converted(days, layouts, place)
+    _refuse_doubtful_serials(numbers[layouts == "serial", 0], place)
+    words = ~dated & np.array([not is_missing(text) for text in texts])
+    if words[index].sum() > dated[index].sum():
+        raise _not_a_date(f"{place}: ", texts[words.argmax()])
+    if words.any() and log:
+        log.warn(
+            f'{place}: {words[index].sum()} cells such as "{texts[words.argmax()]}" hold no date.'
+        )
+    month_days = np.full(len(texts), np.nan)
+    monthly = (layouts == "ym") & ~np.isnat(days)
+    year, month = numbers[monthly, :2].T.astype(int)
+    month_days[monthly] = (month_start(year, month + 1) - days[monthly]) / DAY
+    return Stamps(days[index], seconds[index], offsets.astype(float)[index], month_days[index])
+
+
+def month_number(text: str) -> float:
+    """1 to 12 for a month's name in English, Spanish, Portuguese or Persian, or else NaN."""
+    name = text.lower().replace("ي", "ی")
+    if not any("\u0600" <= letter <= "\u06ff" for letter in name):
+        name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return next((i for i, month in enumerate(_MONTHS, 1) if re.match(month, name)), np.nan)
+
+
+def _fields(text: str) -> tuple[str, tuple[float, float, float]]:
+    """A date's layout and its three numbers. "??y" and "???" leave the order open."""
+    digits = re.findall(r"\d{1,9}", text)
+    months = [month_number(word) for word in re.findall(r"[^\W\d_]{2,}", text)]
+    months = [month for month in months if month > 0]
+    if len(digits) == 1 and not months:
+        return _packed_fields(digits[0]) if text == digits[0] else ("", _NOTHING)
+    sizes, numbers = [len(part) for part in digits], [float(part) for part in digits]
+    if months and sizes in ([4], [2]):
+        return "ym", (float(full_year(numbers[0])), months[-1], 1)
+    if months and len(digits) == 2:
+        day, year = numbers[::-1] if sizes[0] == 4 else numbers
+        return "named", (year, months[-1], day)
+    if len(digits) == 2 and sizes[0] == 4:
+        return (
+            ("yj", (numbers[0], 1, numbers[1]))
+            if sizes[1] == 3
+            else ("ym", (numbers[0], numbers[1], 1))
+        )
+    if len(digits) == 2 and sizes[1] == 4:
+        return "ym", (numbers[1], numbers[0], 1)
+    if len(digits) != 3:
+        return "", _NOTHING
+    layout = "ymd" if sizes[0] == 4 else "??y" if sizes[2] == 4 else "???"
+    return layout, (numbers[0], numbers[1], numbers[2])
+
+
+def _packed_fields(digits: str) -> tuple[str, tuple[float, float, float]]:
+    number = int(digits)
+    if len(digits) == 5:
+        return ("serial", (number, 0, 0)) if number < 80000 else ("", _NOTHING)
+    if len(digits) == 6:
+        return "ym", (number // 100, number % 100, 1)
+    if len(digits) == 7:
+        return "yj", (number // 1000, 1, number % 1000)
+    if len(digits) == 8 and int(digits[4:6]) > 12:
+        return "??y", (number // 10**6, number // 10**4 % 100, number % 10**4)
+    if len(digits) == 8:
+        return "ymd", (number // 10**4, number // 100 % 100, number % 100)
+    return "", _NOTHING
+
+
+def _readings(numbers: Array, layouts: Array, order: str | None) -> dict[str, Array]:
+    """The days under each order that is still open."""
+    a, b, c = numbers.T
+    jalali = order == "jalali"
+    settled = days_from(full_year(a, jalali=jalali), b, c)
+    settled = np.where(layouts == "yj", days_from(a, None, c), settled)
+    serials = _SERIAL_ZERO + np.nan_to_num(a).astype(np.int64) * DAY
+    settled = np.where(layouts == "serial", serials, settled)
+    is_open = (layouts == "??y") | (layouts == "???")
+    year = full_year(c, jalali=jalali)
+    readings = {
+        "dmy": np.where(is_open, days_from(year, b, a), settled),
+        "mdy": np.where(is_open, days_from(year, a, b), settled),
+        "ymd": np.where(layouts == "??y", NO_DAY, settled),
+    }
+    if order in readings:
+        return {order: readings[order]}
+    if jalali and (layouts == "???").any():
+        return {"ymd": readings["ymd"]}
+    return {"dmy": readings["dmy"]} if is_jalali(year[is_open]).any() else readings
+
+
+def _choose(
+    readings: dict[str, Array],
+    dated: Array,
+    seconds: Array,
+    texts: list[str],
+    place: str,
+    remedy: str,
+) -> Array:
+    failures = {order: np.isnat(days) & dated for order, days in readings.items()}
+    valid = {order: readings[order] for order in readings if not failures[order].any()}
+    if not valid:
+        raise _not_a_date(place, texts[min(failures.values(), key=np.sum).argmax()])
+    if not dated.any():
+        return next(iter(valid.values()))
+    spans = {order: np.ptp(days[dated]) / DAY for order, days in valid.items()}
+    if "ymd" in valid and len(valid) > 1:  # 20/01/31: the year is the number that changes least
+        if 10 * spans["ymd"] < min(span for order, span in spans.items() if order != "ymd"):
+            return valid["ymd"]
+        del valid["ymd"]
+    first, *others = valid.values()
+    differs = (first != others[0]) & dated if others else np.zeros(1, bool)
+    if not differs.any():
+        return first
+    continuous = [days for days in valid.values() if _runs_through_midnight(days, seconds, dated)]
+    if len(continuous) == 1:
+        return continuous[0]
+    row = differs.argmax()
+    raise AmbiguousDates(
+        f'{place}"{texts[row]}" may be {first[row]} (day first) or {others[0][row]} (month first), '
+        f"and no date in the column settles the order. {remedy}"
+    )
+
+
+def _runs_through_midnight(days: Array, seconds: Array, dated: Array) -> bool:
+    """Whether these are round-the-clock records with no day left out."""
+    distinct = np.unique(days[dated])
+    sub_daily = len(np.unique(seconds[np.isfinite(seconds)])) >= 4
+    return sub_daily and len(distinct) > 1 and bool((np.diff(distinct) == DAY).all())
+
+
+def _refuse_half_converted(days: Array, layouts: Array, place: str) -> None:
+    """A spreadsheet set to the other order converts days 1 to 12, wrongly, and leaves the rest."""
+    day = (days - days_of(days.astype("datetime64[M]"))) / DAY + 1
+    converted, left = np.isin(layouts, ("ymd", "serial")), np.isin(layouts, ("??y", "???"))
+    if converted.sum() < 3 or left.sum() < 3 or day[converted].max() > 12 or day[left].min() <= 12:
+        return
+    if len(np.unique(days[converted].astype("datetime64[M]"))) > len(np.unique(day[converted])):
+        raise InputError(
+            f"{place}: days 1 to 12 are spelt one way and the others another. A spreadsheet has "
+            "probably swapped their day and month. Go back to the original file, or write all "
+            "dates as 2024-02-01."
+        )
+
+
+def _refuse_doubtful_serials(serials: Array, place: str) -> None:
+    is_unlikely = (serials < 25569) | (serials > 60000)  # before 1970 or after 2063
+    if len(serials) and (is_unlikely & (serials % 1000 <= 366)).all():
+        raise InputError(
+            f'{place}: "{serials[0]:.0f}" may be a spreadsheet serial, or a year (YY) with its '
+            "day. Write the dates as 2024-02-01."
+        )
+
+
+def _not_a_date(place: str, text: str) -> InputError:
+    return InputError(
+        f'{place}"{text[:60]}" is not a date, or does not fit the order of the others. Correct it, '
+        "or choose another column. Dates such as 2024-02-01 are always understood."
+    )

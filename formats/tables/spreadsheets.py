@@ -1,0 +1,134 @@
+"""The sheets of an XLSX, XLS or ODS workbook as rows of text, through OGR."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Callable
+
+import numpy as np
+from osgeo import gdal
+
+from ...errors import InputError
+from ...feedback import Log
+from ..dates import DAY
+from ..gdal_calls import GdalError, call, open_dataset, thread_options
+from .numbers import plain
+from .text_rows import Rows
+
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_MEMBERS = 10_000
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_AS_TEXT = {
+    f"OGR_{driver}_{option}": value
+    for driver in ("XLSX", "ODS", "XLS")
+    for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
+}
+_BOOK, _STYLES, _STRINGS = "xl/workbook.xml", "xl/styles.xml", "xl/sharedStrings.xml"
+_DATE_WITH_TIME = re.compile(rb'formatCode="(?=[^"]*yy)(?=[^"]*h:m)[^"]*"', re.IGNORECASE)
+_UNREADABLE = (
+    GdalError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    ValueError,
+    OSError,
+)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLE))
+
+
+def read_sheets(content: bytes, name: str, log: Log) -> dict[str, Rows]:
+    """Every sheet by name, whatever the file's suffix. A formula gives its saved value."""
+    try:
+        if content.startswith(_OLE):
+            return _read_file(content, "XLS", _tidy, log)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            _refuse_oversized(archive, name)
+            if _BOOK not in archive.namelist():
+                return _read_file(content, "ODS", _tidy, log)
+            return _read_file(_with_plain_times(archive) or content, "XLSX", _tidier(archive), log)
+    except _UNREADABLE as error:
+        raise InputError(
+            f"{name} cannot be read as a spreadsheet. It may be damaged, protected by a password "
+            "or an archive. Save the table as CSV or XLSX."
+        ) from error
+
+
+def _read_file(
+    content: bytes, driver: str, tidy: Callable[[str], str], log: Log
+) -> dict[str, Rows]:
+    """OGR goes by the suffix, so it gets a copy with the right one."""
+    with TemporaryDirectory() as folder, thread_options(**_AS_TEXT):
+        path = Path(folder, f"workbook.{driver.lower()}")
+        path.write_bytes(content)
+        workbook = open_dataset(path, gdal.OF_VECTOR, allowed_drivers=[driver])
+        try:
+            sheets = (call(workbook.GetLayerByIndex, i) for i in range(workbook.GetLayerCount()))
+            return {sheet.GetName(): list(_rows(sheet, tidy, log)) for sheet in sheets}
+        finally:
+            workbook = None  # closes the file, which Windows cannot delete otherwise
+
+
+def _refuse_oversized(archive: zipfile.ZipFile, name: str) -> None:
+    members = archive.infolist()
+    if len(members) > MAX_MEMBERS or sum(m.file_size for m in members) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{name} unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB or {MAX_MEMBERS} "
+            "parts, which is the limit. Save the sheet that you need as CSV."
+        )
+
+
+def _part(archive: zipfile.ZipFile, name: str) -> bytes:
+    return archive.read(name) if name in archive.namelist() else b""
+
+
+def _with_plain_times(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy in the one format that OGR knows: it drops the time from "m/d/yy h:mm"."""
+    styles, count = _DATE_WITH_TIME.subn(
+        b'formatCode="YYYY-MM-DD HH:MM:SS"', _part(archive, _STYLES)
+    )
+    if not count:
+        return None
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in set(archive.namelist()):
+            copy.writestr(name, styles if name == _STYLES else archive.read(name))
+    return content.getvalue()
+
+
+def _tidier(archive: zipfile.ZipFile) -> Callable[[str], str]:
+    """Workbooks from old Macs count days from 1904, and OGR reads their dates four years early."""
+    if not re.search(rb"date1904=.(1|true)", _part(archive, _BOOK)):
+        return _tidy
+    typed = set(re.findall(rb">(\d{4}/\d\d/\d\d[^<]*)<", _part(archive, _STRINGS)))
+
+    def tidy(cell: str) -> str:
+        if not re.match(r"\d{4}/\d\d/\d\d", cell) or cell.encode() in typed:
+            return _tidy(cell)
+        return f"{np.datetime64(cell[:10].replace('/', '-')) + 1462 * DAY}{cell[10:]}"
+
+    return tidy
+
+
+def _rows(sheet: Any, tidy: Callable[[str], str], log: Log) -> Iterator[list[str]]:
+    columns = range(call(sheet.GetLayerDefn).GetFieldCount())
+    for count, feature in enumerate(sheet):
+        if count % 5000 == 0:
+            log.check()
+        yield [tidy(feature.GetFieldAsString(i)) for i in columns]
+
+
+def _tidy(cell: str) -> str:
+    if len(cell) > 16 and re.fullmatch(r"-?\d+\.\d+([eE][+-]?\d+)?", cell):
+        return f"{float(cell):.15g}"  # 0.1 is stored as 0.10000000000000001
+    return " ".join(plain(cell).splitlines())

@@ -1,0 +1,171 @@
+"""GeoPackage tables in bulk.
+
+GDAL lays out the file and the rows go through SQLite itself, which is several times faster than
+a feature at a time from Python.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+from collections.abc import Iterator, Mapping
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from osgeo import gdal, ogr
+
+from ...feedback import Log
+from ...science.arrays import Array
+from ..gdal_calls import GdalError, call, open_dataset, perform, spatial_reference
+from ..gdal_failures import strict_gdal
+from ..geometry import WGS84
+from ..staging import PathLike, cannot_write
+from ..tables.cells import CHUNK, cell_chunks, kinds_of, table_of_chunks
+
+_FIELD_TYPES = {
+    "number": ogr.OFTReal,
+    "integer": ogr.OFTInteger64,
+    "boolean": ogr.OFTInteger,
+    "date": ogr.OFTDate,
+    "text": ogr.OFTString,
+}
+# A little-endian blob without envelope in EPSG:4326, then a WKB point (OGC 12-128, clause 2.1.3).
+_POINT_START = struct.pack("<2sBBiBI", b"GP", 0, 1, 4326, 1, 1)
+_MOST_VALUES = 999  # in one statement, before SQLite 3.32
+_UPDATE = gdal.OF_VECTOR | gdal.OF_UPDATE
+
+
+def read_rows(
+    path: PathLike, layer: str | None, kinds: Mapping[str, str], count: int, log: Log
+) -> pd.DataFrame | None:
+    """The named columns of a layer of about `count` rows; None where only GDAL can tell them."""
+    try:
+        with closing(sqlite3.connect(f"{Path(path).absolute().as_uri()}?mode=ro", uri=True)) as db:
+            query = "SELECT table_name FROM gpkg_contents WHERE data_type != 'tiles'"
+            names = [name for (name,) in db.execute(query) if layer in (None, name)]
+            if len(names) != 1:
+                return None
+            source = _quoted(names[0])
+            columns = ", ".join(f"{source}.{_quoted(name)}" for name in kinds)
+            rows = db.execute(f"SELECT {columns} FROM {source} ORDER BY rowid")  # noqa: S608 # nosec B608
+            return table_of_chunks(kinds, _chunks(rows, count, log))
+    except (sqlite3.Error, ValueError):  # a view, a lock, or text in a column of numbers
+        return None
+
+
+def write_rows(path: PathLike, layer: str, table: pd.DataFrame, points: bool, log: Log) -> None:
+    """Write a new file of one layer: a table, or points at its `longitude` and `latitude`."""
+    try:
+        _create(path, layer, kinds_of(table), points)
+        with closing(sqlite3.connect(path)) as db, db:
+            db.execute("PRAGMA journal_mode = OFF")  # a failed draft is thrown away
+            _insert(db, layer, table, points, log)
+        if points:
+            _index(path, layer)
+    except (GdalError, sqlite3.Error) as error:
+        raise cannot_write(path, error) from error
+
+
+def copy_layer(source: PathLike, target: PathLike, layer: str) -> None:
+    """Put the one layer of `source` into the GeoPackage `target`, whole or not at all."""
+    try:
+        draft, package = open_dataset(source, gdal.OF_VECTOR), open_dataset(target, _UPDATE)
+        perform(package.StartTransaction)
+        try:
+            with strict_gdal():
+                _copy_features(draft.GetLayer(0), package, layer)
+            perform(package.CommitTransaction)
+        except GdalError:
+            with suppress(GdalError):  # SQLite rolls back by itself when the disk is full
+                perform(package.RollbackTransaction)
+            raise
+    except GdalError as error:
+        raise cannot_write(target, error) from error
+
+
+def _copy_features(source: ogr.Layer, package: gdal.Dataset, name: str) -> None:
+    layout = source.GetSpatialRef(), source.GetGeomType()
+    layer = call(package.CreateLayer, name, *layout, ["OVERWRITE=YES"])
+    perform(layer.CreateFields, source.schema)
+    for feature in source:
+        row = ogr.Feature(layer.GetLayerDefn())
+        row.SetFrom(feature)
+        perform(layer.CreateFeature, row)
+    perform(layer.SyncToDisk)
+
+
+def _chunks(rows: sqlite3.Cursor, count: int, log: Log) -> Iterator[Array]:
+    done = 0
+    while chunk := rows.fetchmany(CHUNK):
+        log.progress(min(done / max(count, 1), 1))
+        done += len(chunk)
+        yield np.array(chunk, object).T
+
+
+def _create(path: PathLike, name: str, kinds: Mapping[str, str], points: bool) -> None:
+    package = call(gdal.GetDriverByName("GPKG").Create, str(path), 0, 0, 0, gdal.GDT_Unknown)
+    crs, shape = (spatial_reference(WGS84), ogr.wkbPoint) if points else (None, ogr.wkbNone)
+    layer = call(package.CreateLayer, name, crs, shape, ["SPATIAL_INDEX=NO"])
+    for column, kind in kinds.items():
+        field = ogr.FieldDefn(column, _FIELD_TYPES[kind])
+        if kind == "boolean":
+            field.SetSubType(ogr.OFSTBoolean)
+        perform(layer.CreateField, field)
+    perform(layer.SyncToDisk)
+
+
+def _insert(
+    db: sqlite3.Connection, layer: str, table: pd.DataFrame, points: bool, log: Log
+) -> None:
+    names = [*table.columns, "geom"] if points else list(table.columns)
+    target = f"{_quoted(layer)} ({', '.join(map(_quoted, names))})"
+    # The triggers that GDAL made would update its row count after every single row.
+    triggers = db.execute(
+        "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", [layer]
+    ).fetchall()
+    for trigger, _ in triggers:
+        db.execute(f"DROP TRIGGER {_quoted(trigger)}")
+    for columns in cell_chunks(table, log):
+        if points:
+            columns.append(_blobs(*(columns[names.index(n)] for n in ("longitude", "latitude"))))
+        _insert_columns(db, target, columns)
+    for _, definition in triggers:
+        db.execute(definition)
+    db.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [len(table)])
+    if points and len(placed := table[["longitude", "latitude"]].dropna()):
+        box = [float(edge) for edge in (*placed.min(), *placed.max())]
+        db.execute("UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?", box)
+
+
+def _insert_columns(db: sqlite3.Connection, target: str, columns: list[list[Any]]) -> None:
+    """Many rows to a statement, which takes half the time of one each."""
+    width = len(columns)
+    cells: list[Any] = [None] * (width * len(columns[0]))
+    for number, column in enumerate(columns):
+        cells[number::width] = column
+    marks, step = f"({', '.join('?' * width)})", max(_MOST_VALUES // width, 1) * width
+    for start in range(0, len(cells), step):
+        values = cells[start : start + step]
+        rows = ", ".join([marks] * (len(values) // width))
+        db.execute(f"INSERT INTO {target} VALUES {rows}", values)  # noqa: S608 # nosec B608
+
+
+def _blobs(xs: list[Any], ys: list[Any]) -> list[bytes | None]:
+    places = list(zip(xs, ys))
+    blobs = {xy: _POINT_START + struct.pack("<2d", *xy) for xy in set(places) if None not in xy}
+    return [blobs.get(place) for place in places]
+
+
+def _index(path: PathLike, layer: str) -> None:
+    package = open_dataset(path, _UPDATE)
+    name = layer.replace("'", "''")
+    with strict_gdal():
+        package.ReleaseResultSet(package.ExecuteSQL(f"SELECT CreateSpatialIndex('{name}', 'geom')"))
+        del package  # closes the file
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -1,0 +1,163 @@
+"""FANO's c factor over an image: one pass to sum its cells, then interpolation between them."""
+
+from __future__ import annotations
+
+import math
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...feedback import Log
+from ...formats.blocks import Engine
+from ...formats.raster.grid import TILE, Grid, Window
+from ...science import fano, ssebop
+from ...science.arrays import Array
+from ...science.atmosphere import ZERO_CELSIUS
+from ...science.lattice import bilinear
+from ...science.map_settings import SsebopSettings
+from ...science.surface import is_water
+from ..maps.candidate_pixels import NoCandidates, neighbourhood
+from ..maps.scene_inputs import Landscape, cut
+from ..maps.surface_source import Needs
+
+ORIGIN = 15  # of the cells in a metric CRS, which puts their edges on Landsat's pixel edges
+LEAST_CELL = 5  # pixels
+CELL_SAMPLE = 40  # pixels along a cell's side that a large image's means are taken from
+FEW_BLOCKS = 8
+LARGE = 4_000_000  # pixels
+
+# Each pixel's kind is one of these, plus _CHOSEN where the cold limit may be sought.
+_WATER, _MOIST, _DRY, _CHOSEN, _KINDS = 0, 1, 2, 3, 6
+
+
+class _Cells:
+    """Square cells that are tied to the CRS, counted in a grid's rows and columns."""
+
+    def __init__(self, grid: Grid, metres: float) -> None:
+        ground, units = grid.pixel_metres()[::-1], (grid.pixel_height, grid.pixel_width)
+        is_metric = abs(ground[0] / units[0] - 1) < 0.02
+        self.size = [max(metres / pixel, LEAST_CELL) for pixel in (units if is_metric else ground)]
+        self._origin = grid.pixel(ORIGIN * is_metric, ORIGIN * is_metric)
+
+    def of(self, window: Window) -> tuple[Array, Array]:
+        """Where the centres of a window's rows and columns lie, in cells."""
+        rows, columns = (
+            (start + np.arange(count) + 0.5 - origin) / size
+            for start, count, origin, size in zip(window[:2], window.shape, self._origin, self.size)
+        )
+        return rows, columns
+
+
+@dataclass(frozen=True)
+class FanoField:
+    cells: _Cells
+    first: tuple[int, int]
+    c: Array
+
+    @property
+    def range(self) -> str:
+        return f"{self.c.min():.4f} to {self.c.max():.4f}"
+
+    def read(self, window: Window) -> Array:
+        rows, columns = self.cells.of(window)
+        rows, columns = rows - self.first[0] - 0.5, columns - self.first[1] - 0.5
+        top = int(np.clip(rows[0], 0, len(self.c) - 1))
+        return bilinear(self.c[top : int(max(rows[-1], 0)) + 2], rows - top, columns)
+
+
+def fano_field(
+    landscape: Landscape, settings: SsebopSettings, needs: Needs, engine: Engine, log: Log
+) -> FanoField:
+    """The field over the window to map, from its neighbourhood and the cells around it."""
+    cells = _Cells(landscape.grid, settings.fano_cell)
+    parts = [neighbourhood(landscape), landscape.window.grown(math.ceil(1.5 * max(cells.size)))]
+    if not parts[0].overlap(landscape.anchor_window):
+        parts.append(landscape.anchor_window)
+    region = _union(parts).overlap(landscape.grid.window) or landscape.window
+    rows, columns = (np.floor(centres).astype(int) for centres in cells.of(region))
+    first = int(rows[0]), int(columns[0])
+    totals = _sums(
+        landscape, region, rows - first[0], columns - first[1], settings, needs, engine, log
+    )
+
+    def sums(*kinds: int) -> fano.Sums:
+        return fano.Sums(*totals[..., kinds].sum(axis=-1))
+
+    land = [_DRY]
+    if sums(_DRY + _CHOSEN).pixels.sum() < sums(_MOIST + _CHOSEN).pixels.sum():
+        log.note("Most land fails FANO's test for dry land, so only open water was left out.")
+        land.append(_MOIST)
+    chosen = [kind + _CHOSEN for kind in land]
+    if not sums(*chosen).pixels.any():
+        raise NoCandidates(
+            "No valid land is left for FANO's cold limit: the image, or the anchor area within it, "
+            "holds only cloud, water, masked pixels or no-data. " + landscape.no_land_remedy()
+        )
+    c = fano.c_factors(sums(*range(_KINDS)), sums(*land, *chosen), sums(*chosen), first, settings)
+    return FanoField(cells, first, c)
+
+
+def _sums(
+    landscape: Landscape,
+    region: Window,
+    rows: Array,
+    columns: Array,
+    settings: SsebopSettings,
+    needs: Needs,
+    engine: Engine,
+    log: Log,
+) -> Array:
+    """The members of `fano.Sums` by cell row, cell column and kind of pixel."""
+    needs = (needs | {"wetness"}) - {settings.reference}
+    sun, grid = landscape.source.acquisition.sun, landscape.grid
+    shape = len(fano.Sums._fields), rows[-1] + 1, columns[-1] + 1, _KINDS
+    cell_side = np.bincount(columns).max()
+    stride = max(1, cell_side // CELL_SAMPLE) if grid.width * grid.height > LARGE else 1
+
+    def sum_block(window: Window) -> tuple[int, Array]:
+        index = (
+            slice(-window.row % stride, None, stride),
+            slice(-window.column % stride, None, stride),
+        )
+        pixels = landscape.pixels(cut(landscape.read(window, needs), index), needs)
+        down, across = (
+            part[within] for part, within in zip((rows, columns), window.within(region))
+        )
+        is_dry = pixels.wetness is None or pixels.wetness < settings.fano_wetness
+        kind = (
+            ~is_water(pixels.ndvi) * (_MOIST + is_dry) + _CHOSEN * landscape.eligible(window)[index]
+        )
+        cell = (down[index[0], None] - down[0]) * shape[2] + across[index[1]]
+        key = (cell * _KINDS + kind)[pixels.valid]
+        dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
+        quantities: tuple[Array, ...] = (
+            1,
+            landscape.haze.surface_ndvi(pixels.ndvi),
+            pixels.lst,
+            np.clip(dt, settings.dt_min, settings.dt_max),
+            pixels.weather["tmax"] + ZERO_CELSIUS,
+        )
+        length = (down[-1] - down[0] + 1) * shape[2] * _KINDS
+        counts = np.bincount(key, minlength=length)
+        totals = [
+            np.bincount(key, q[pixels.valid], length) if np.ndim(q) else counts * float(q)
+            for q in quantities
+        ]
+        return down[0], np.reshape(totals, (shape[0], -1, *shape[2:]))
+
+    totals = np.zeros(shape)
+    # Blocks of a fixed size fix the order of the additions, whatever the engine's settings.
+    blocks = region.tiles(TILE, grid.width if landscape.source.is_striped else Engine.block_width)
+    will_recur = len(blocks) > FEW_BLOCKS and blocks == landscape.blocks(engine)
+    with landscape.spill.recording() if will_recur else nullcontext():
+        for _, (top, part) in engine.map(sum_block, blocks, log):
+            totals[:, top : top + part.shape[1]] += part
+    return totals
+
+
+def _union(windows: list[Window]) -> Window:
+    row, column = min(part.row for part in windows), min(part.column for part in windows)
+    bottom = max(part.row + part.height for part in windows)
+    right = max(part.column + part.width for part in windows)
+    return Window(row, column, bottom - row, right - column)

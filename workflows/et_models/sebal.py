@@ -1,0 +1,164 @@
+"""Fits SEBAL to an image."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Callable
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Log
+from ...science import sebal, turbulence
+from ...science.anchors import hot_anchor_cooling
+from ...science.map_settings import SebalSettings
+from ...science.pixels import Pixels
+from ...science.surface import Haze
+from ...science.terrain import Sun
+from ..maps.candidate_pixels import NoCandidates, Survey
+from ..maps.scene_inputs import Landscape
+from ..maps.surface_source import Needs
+from .anchors import Anchor, AnchorSearch, anchor_at, check_pair
+from .model import MODELS, Model
+
+SURFACE_NEEDS = frozenset({"lst", "albedo", "lai", "slope"})
+WET_SOIL = 0.2
+CALM = 1.0  # m/s at 2 m
+
+_AT_ANCHORS = ("overpass_etr", "overpass_wind", "overpass_tair", "overpass_ea")
+
+
+def find_anchors(
+    landscape: Landscape, settings: SebalSettings, survey: Callable[[], Survey], log: Log
+) -> tuple[Anchor, Anchor]:
+    """The hot and the cold anchor: the user's, or else from the `survey`."""
+    weather = (*_AT_ANCHORS, "soil_evaporation", "rain_share")
+    needs = SURFACE_NEEDS | set(filter(landscape.weather.has, weather))
+    area = landscape.area
+    hot = anchor_at(landscape, "hot", area.hot, needs) if area.hot else None
+    cold = anchor_at(landscape, "cold", area.cold, needs) if area.cold else None
+    if hot is None or cold is None:
+        search = AnchorSearch(landscape, survey(), settings, needs)
+        cold = cold or search.cold(landscape.source.acquisition.sun.elevation)
+        hot = hot or search.hot(_cooling(cold.pixel, log) if settings.hot_cooling else 0)
+        if area.anchor_area is None and not area.land_cover and hot.pixel.ndvi < 0.15:
+            log.note(
+                "The hot anchor may be desert or rock, which is hotter than a dry field and makes "
+                "ET read high. An anchor area keeps it on farmland."
+            )
+    for doubt in check_pair(hot, cold, settings.lapse_rate):
+        log.warn(doubt)
+    return hot, cold
+
+
+def fit_sebal(
+    landscape: Landscape, settings: SebalSettings, anchors: tuple[Anchor, Anchor], log: Log
+) -> Model:
+    """Calibrate on the hot and the cold anchor."""
+    has_station = landscape.weather.has("overpass_tair")
+    settings = sebal.resolve(settings, has_station)
+    at_anchors = {"overpass_etr", "overpass_wind"}
+    if settings.longwave == "brutsaert" or settings.transmissivity == "humidity":
+        at_anchors.add("overpass_ea")
+    landscape.weather.require(_needs(settings) | at_anchors, "SEBAL")
+    if settings.formulation == "textbook" and not has_station:
+        log.note("With typed weather SEBAL takes its textbook form. A weather layer refines it.")
+    sun = landscape.source.acquisition.sun
+    return calibrated(settings, sun, landscape.haze, landscape.elevation, anchors, log)
+
+
+def calibrated(
+    settings: SebalSettings,
+    sun: Sun,
+    haze: Haze,
+    station_elevation: float,
+    anchors: tuple[Anchor, Anchor],
+    log: Log,
+    hot_radiation: tuple[float, float] | None = None,
+) -> Model:
+    """The model for resolved `settings`; see `science.sebal.calibrate`."""
+    key = "sebal" if settings.cold_condition == "metric" else "sebal_classic"
+    hot, cold = (anchor.pixel for anchor in anchors)
+    wet_soil = hot.weather.get("soil_evaporation", 0)
+    hot_ndvi = float(haze.surface_ndvi(hot.ndvi))
+    fractions = sebal.anchor_fractions(settings, cold.ndvi, hot_ndvi, wet_soil=wet_soil)
+    air = sebal.air_over(settings, sun, cold, station_elevation)
+    fit = sebal.calibrate(air, hot, fractions, hot_radiation)
+    if fit.hot.h <= 0 or fit.slope <= 0:
+        raise (InputError if any(anchor.is_manual for anchor in anchors) else NoCandidates)(
+            f"{MODELS[key]} cannot be calibrated: the hot anchor would heat the air no more than "
+            f"the cold one (H of {fit.hot.h:.0f} and {fit.cold.h:.0f} W/m2). Check the reference "
+            "ET at the overpass and the time zone, choose other anchors, or use SSEBop."
+        )
+    _warn_about_air(air, fit, MODELS[key], log)
+    hot_fraction = fit.hot.le / air.alfalfa_flux(hot)
+    if hot_fraction < fractions[1] - 0.005:
+        log.note(
+            f"The hot anchor is too hot to use {fractions[1]:.2f} of alfalfa ET, and got less."
+        )
+    if key == "sebal" and settings.cold_fraction is None and fractions[0] < 1:
+        log.note(f"The cold anchor is short of full cover, so its ET is {fractions[0]:.2f} ETr.")
+    if wet_soil > WET_SOIL:
+        log.warn(
+            f"Recent rain leaves bare soil evaporating about {wet_soil:.2f} of alfalfa ET. The hot "
+            f"anchor was set to {hot_fraction:.2f}, and ET of bare fields is uncertain."
+        )
+    facts = {
+        "dT line (K)": f"{fit.intercept:.3f} + {fit.slope:.5f} LST",
+        "ET at the cold anchor / alfalfa ET": fractions[0] if key == "sebal" else "H = 0",
+        "ET at the hot anchor / alfalfa ET": abs(hot_fraction),
+        "Wind at 200 m (m/s)": fit.air.wind,
+        "Incoming longwave at the cold anchor (W/m²)": float(fit.air.longwave(cold)),
+    }
+    return Model(
+        key,
+        fit.estimate,
+        _needs(settings),
+        settings=asdict(settings),
+        facts=facts,
+        anchors=anchors,
+        calibration=fit,
+    )
+
+
+def _needs(settings: SebalSettings) -> Needs:
+    needs = {*SURFACE_NEEDS, "alfalfa"}
+    if settings.longwave != "cold_anchor":
+        needs.add("overpass_tair")
+    if settings.upscaling == "evaporative":
+        needs |= {"rs", "tmax", "tmin", "ea"} if settings.advection == "omega" else {"rs"}
+    return frozenset(needs)
+
+
+def _cooling(pixel: Pixels, log: Log) -> float:
+    share = pixel.weather.get("rain_share", np.nan)
+    if np.isnan(share):
+        raise InputError("The allowance for a desert hot anchor needs weather with a rain record.")
+    cooling = hot_anchor_cooling(share)
+    log.note(f"The hot anchor was sought {cooling:.1f} K below the hottest bare land.")
+    return cooling
+
+
+def _warn_about_air(air: sebal.Air, fit: sebal.Sebal, name: str, log: Log) -> None:
+    wind, settings = air.cold.weather["overpass_wind"], air.settings
+    if wind < CALM:
+        raised = f", and was raised to {sebal.LEAST_WIND} m/s" if wind < sebal.LEAST_WIND else ""
+        log.warn(
+            f"The wind at the overpass is only {wind:.1f} m/s{raised}. In calm air SEBAL's "
+            "sensible heat is less certain. If the anemometer is sheltered, set a least wind."
+        )
+    if air.wind == settings.least_wind_aloft:
+        log.note(f"The wind at 200 m was raised to the least wind of {air.wind:g} m/s.")
+    if fit.air.wind != air.wind:
+        cause = "the air is too calm for sensible heat to follow temperature"
+        if fit.cold.h < 0:
+            cause = f"the cold anchor draws {-fit.cold.h:.0f} W/m2 from air too stable to give it"
+        log.warn(
+            f"{name}: {cause}, so the wind at 200 m was raised from {air.wind:.1f} to "
+            f"{fit.air.wind:.1f} m/s."
+        )
+    if not (fit.hot.converged and fit.cold.converged):
+        log.warn(
+            f"{name}: the stability iteration did not converge in {turbulence.MAX_PASSES} passes. "
+            "Set a least wind of about 4 m/s."
+        )

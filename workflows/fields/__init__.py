@@ -1,0 +1,1 @@
+"""Raster statistics over fields and over the footprints of measurements."""

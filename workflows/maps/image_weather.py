@@ -1,0 +1,64 @@
+"""Joins an image to the weather of its day."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta, timezone
+from typing import TYPE_CHECKING
+
+from ...feedback import Log
+from ...science.map_settings import MapSettings
+from ...science.pixels import WEATHER
+from ..area import Area
+from ..et_models.model import WITH_ANCHORS
+from .map_weather import MapWeather, Typed
+from .scene_inputs import Landscape, window_to_map
+from .surface_source import SurfaceSource
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+UNLIKE_HEIGHT = 300  # m
+
+
+def solar_date(acquired: datetime, longitude: float) -> date:
+    """The local date by the sun, for where no time zone is known."""
+    return (acquired.astimezone(timezone.utc) + timedelta(hours=longitude / 15)).date()
+
+
+def with_weather(
+    source: SurfaceSource,
+    area: Area,
+    weather: pd.DataFrame | None,
+    typed: Mapping[str, Typed | None],
+    model: str,
+    settings: MapSettings,
+    log: Log,
+) -> Landscape:
+    """The landscape under a weather layer, `typed` values, or both, as `model` needs it."""
+    grid, acquired = source.grid, source.acquisition.acquired
+    window = window_to_map(grid, area)
+    given = {name: value for name, value in typed.items() if value is not None}
+    day, stations = solar_date(acquired, grid.centre()[0]), None
+    if weather is not None:
+        from .overpass import StationDay  # typed weather works without pandas
+
+        found = StationDay(weather, acquired, day, grid.part(window), log)
+        if model in WITH_ANCHORS:
+            found.add_overpass()
+        if model != "ssebop":
+            found.add_soil(settings.sebal)
+        day, stations = found.date, found.stations
+        for name in given:
+            log.note(f"{WEATHER[name]} is as typed, and not from the weather layer.")
+    landscape = Landscape(source, area, MapWeather(grid, window, day, stations, given, log))
+    if not landscape.knows_elevation:
+        log.warn("With no DEM, elevation or station, the ground was taken to be at sea level.")
+    station = landscape.weather.elevation
+    if station is not None and abs(landscape.typical_height - station) > UNLIKE_HEIGHT:
+        log.warn(
+            f"The ground is at about {landscape.typical_height:.0f} m and the weather is from "
+            f"{station:.0f} m. Temperature was adjusted, but reference ET was not. Use a station "
+            "at a like height, and check that the DEM is in metres."
+        )
+    return landscape

@@ -1,0 +1,63 @@
+"""Tells the user how many pixels were left out or changed, and why."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from ...errors import InputError
+from ...feedback import Log
+
+MOSTLY_CLOUD = 0.5
+
+_LEFT_OUT = {
+    "obscured": "are cloud, shadow or snow by the QA band",
+    "masked": "are under the mask",
+    "saturated": "saturate the thermal band",
+    "incomplete": "have a temperature but lack another of the layers",
+    "implausible": "hold an impossible value or fill",
+    "no_weather": "have no weather or impossible weather, such as a minimum above the maximum",
+    "void": "are so far below the cold limit that they were taken for cloud",
+}
+_CHANGED = {
+    "negative_reflectance": "have a negative red or NIR reflectance, which was set to 0",
+    "albedo_clipped": "have an albedo outside 0 to 1, which was set to the limit",
+    "water_by_colour": "are water by the QA band or their colour, and their NDVI was made negative",
+}
+_EXPECTED = ("obscured", "masked")
+
+
+def share(count: float, total: float) -> str:
+    """Such as "1,204 pixels (3.1 %)"."""
+    percent = 100 * count / total
+    return f"{count:,.0f} pixels ({percent:.1f} %)" if percent >= 0.05 else f"{count:,.0f} pixels"
+
+
+def report_counts(tally: Counter[str], log: Log) -> None:
+    """Note each count, and warn of those that are large and unasked for."""
+    imaged = tally["imaged"]
+    for cause, text in _LEFT_OUT.items():
+        if count := tally[cause]:
+            say = log.warn if count > 0.01 * imaged and cause not in _EXPECTED else log.note
+            say(f"{share(count, imaged)} {text}, and are empty.")
+    for cause, text in _CHANGED.items():
+        if tally[cause]:
+            log.note(f"{share(tally[cause], imaged)} {text}.")
+    if "masked" in tally and not tally["masked"]:
+        log.warn("The mask leaves out no pixel. It must be neither 0 nor its no-data value there.")
+    if tally["obscured"] > MOSTLY_CLOUD * imaged:
+        log.warn(
+            f"Cloud, shadow or snow covers {100 * tally['obscured'] / imaged:.0f} % of the image. "
+            "The rest is often chilled by thin cloud that the QA band misses."
+        )
+
+
+def nothing_to_map(tally: Counter[str]) -> InputError:
+    causes = [
+        f"{share(tally[cause], tally['imaged'])} {text}"
+        for cause, text in _LEFT_OUT.items()
+        if tally[cause]
+    ]
+    return InputError(
+        f"No valid pixel is left: {'; '.join(causes) or 'the area holds only fill or no-data'}. "
+        "Choose another scene or extent, or check the layers and the mask."
+    )

@@ -1,0 +1,99 @@
+"""Runs per-pixel work over a landscape and writes the layers that were asked for."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Log
+from ...formats.blocks import Engine
+from ...formats.raster.grid import Grid, Window
+from ...formats.raster.info import RasterInfo
+from ...formats.raster.writing import write_rasters
+from ...formats.staging import PathLike, Staging
+from ...science.arrays import Array
+from ...science.pixels import Pixels
+from .pixel_counts import nothing_to_map, report_counts
+from .scene_inputs import Landscape, chunks, cut
+from .surface_source import Needs
+
+PREVIEW_SIDE = 800  # pixels
+
+# From pixels to layers by quantity, with "valid" among them. It may add to the tally.
+Painter = Callable[[Pixels, Counter[str]], Mapping[str, Array]]
+Drafts = dict[str, Path]
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """`preview` holds every few pixels of some layers, and `tally` the pixel counts."""
+
+    grid: Grid
+    preview: Mapping[str, Array]
+    tally: Counter[str]
+
+
+def reserve(staging: Staging, outputs: Mapping[str, PathLike], known: Collection[str]) -> Drafts:
+    """Draft paths for the outputs. Ask before the work, so that a bad folder stops it early."""
+    if unknown := set(outputs) - set(known):
+        raise InputError(
+            f"This job has no {', '.join(sorted(unknown))} layer. Choose among {', '.join(known)}."
+        )
+    return {quantity: staging.draft(path) for quantity, path in outputs.items()}
+
+
+def render(
+    landscape: Landscape,
+    needs: Needs,
+    paint: Painter,
+    targets: Mapping[str, tuple[Path, RasterInfo]],
+    previewed: Collection[str],
+    engine: Engine,
+    log: Log,
+) -> Rendered:
+    """Write the `targets`, which are drafts. It is an error if no pixel is valid."""
+    grid = landscape.grid.part(landscape.window)
+    step = math.ceil(max(grid.width, grid.height) / PREVIEW_SIDE)
+    row, column = landscape.window[:2]
+    blocks = [block.shifted(-row, -column) for block in landscape.blocks(engine)]
+
+    def compute(window: Window) -> tuple[dict[str, Array], dict[str, Array], Counter[str]]:
+        block = landscape.read(window.shifted(row, column), needs)
+        layers = {name: np.empty(window.shape, np.float32) for name in targets}
+        samples: dict[str, list[Array]] = {name: [] for name in previewed}
+        tally: Counter[str] = Counter()
+        for rows in chunks(window):
+            painted = paint(landscape.pixels(cut(block, rows), needs, tally), tally)
+            valid = painted["valid"]
+            count = np.count_nonzero(valid)
+            tally["valid"] += count
+            for name, layer in layers.items():
+                layer[rows] = painted[name]
+                if count < valid.size:
+                    np.putmask(layer[rows], ~valid, np.nan)
+            index = np.s_[-(window.row + rows.start) % step :: step, -window.column % step :: step]
+            for name, parts in samples.items():
+                parts.append(np.where(valid[index], painted[name][index], np.nan))
+        return layers, {name: np.concatenate(parts) for name, parts in samples.items()}, tally
+
+    shape = math.ceil(grid.height / step), math.ceil(grid.width / step)
+    preview = {name: np.empty(shape, np.float32) for name in previewed}
+    total: Counter[str] = Counter()
+    with Staging() as staging, write_rasters(staging, grid, targets, engine.threads) as write:
+        for window, (layers, samples, tally) in engine.map(compute, blocks, log):
+            write(window, layers)
+            total.update(tally)
+            top, left = math.ceil(window.row / step), math.ceil(window.column / step)
+            for name, part in samples.items():
+                preview[name][top : top + part.shape[0], left : left + part.shape[1]] = part
+    if not total["valid"]:
+        raise nothing_to_map(total)
+    report_counts(total, log)
+    return Rendered(grid, preview, total)

@@ -1,0 +1,178 @@
+"""An image with its terrain, mask and weather, served as `Pixels` window by window."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.blocks import Engine
+from ...formats.geometry import Shapes, read_shapes
+from ...formats.raster.dem import Dem
+from ...formats.raster.grid import Grid, Window
+from ...formats.raster.reading import GroundRaster, RasterOnGrid
+from ...formats.raster.spill import Spill
+from ...formats.staging import PathLike
+from ...formats.vector.polygon_mask import PolygonMask
+from ...science.arrays import Array
+from ...science.atmosphere import air_pressure
+from ...science.pixels import WEATHER, Pixels
+from ...science.terrain import Slope
+from ..area import Area
+from .map_weather import MapWeather
+from .surface_source import Block, Needs, SurfaceSource
+
+CHUNK = 65_536  # pixels worked on at once, so that the equations' arrays stay in the CPU's cache
+
+
+class Landscape:
+    """`grid` is the whole image's and `window` the part to map; anchors may lie outside it.
+
+    `elevation` is the height of level ground, and `haze` turns the image's NDVI into surface NDVI.
+    """
+
+    def __init__(
+        self, source: SurfaceSource, area: Area, weather: MapWeather | None = None
+    ) -> None:
+        self.source, self.area, self.grid = source, area, source.grid
+        self.window = window_to_map(source.grid, area)
+        self.weather = weather or MapWeather(source.grid, self.window, date.min)
+        self.spill = Spill()
+        self._dem = Dem(area.dem, self.grid, self.window) if area.dem else None
+        self._mask = self._classes(area.mask, "max") if area.mask else None
+        self._polygons = self._anchor_polygons()
+        self._land_cover = self._classes(area.land_cover, "near") if area.land_cover else None
+        typical = self._dem.typical if self._dem else None
+        heights = area.elevation, self.weather.elevation, typical, source.elevation
+        self.knows_elevation = any(height is not None for height in heights)
+        self.elevation = next((float(height) for height in heights if height is not None), 0.0)
+        self.typical_height = self.elevation if typical is None else typical
+        self.haze = source.haze(air_pressure(self.typical_height))
+        classes = (view.raster for view in (self._mask, self._land_cover) if view)
+        holders: list[Any] = [source, self.weather, self._dem, *classes]
+        self.files = [file for holder in holders if holder for file in holder.files]
+        if area.anchor_area is not None and not isinstance(area.anchor_area, Shapes):
+            self.files.append(os.fspath(area.anchor_area))
+
+    @property
+    def anchor_window(self) -> Window:
+        """The part of the grid that holds all of the anchor area."""
+        return (self._polygons and self._polygons.window) or self.grid.window
+
+    def blocks(self, engine: Engine) -> list[Window]:
+        """The window to map, in the blocks that are cheapest to read."""
+        width = self.window.width if self.source.is_striped else engine.block_width
+        return list(self.window.split(engine.block_height, width))
+
+    def description(self) -> dict[str, Any]:
+        """The inputs and their settings, for a report and for the rasters' metadata."""
+        area, acquisition = self.area, self.source.acquisition
+        files = {"dem": area.dem, "mask": area.mask, "land_cover": area.land_cover}
+        return {
+            **self.source.settings,
+            **{name: PurePath(path).name for name, path in files.items() if path},
+            **({"land_classes": list(area.land_classes)} if area.land_cover else {}),
+            "anchor_area": area.anchor_area is not None,
+            "elevation": self.elevation if self.knows_elevation else None,
+            "reflectance": acquisition.reflectance,
+            "simulated": acquisition.is_simulated,
+        }
+
+    def read(self, window: Window, needs: Needs) -> Block:
+        """Everything that comes from files. It is cheapest in large windows."""
+        block = {
+            name: self.spill.get((name, window), partial(self.source.read, name, window))
+            for name in self.source.bands(needs)
+        }
+        block["elevation"] = self.elevation
+        if self._dem:
+            block.update(self._dem.read(window, "slope" in needs))
+            block["no_terrain"] = np.isnan(block["elevation"])
+            block["elevation"][block["no_terrain"]] = self.elevation
+        if self._mask:
+            block["masked"] = np.abs(self._mask.read(window)) > 0
+        is_known = bool(self._dem) or self.area.elevation is not None
+        names = needs & set(WEATHER)
+        return block | self.weather.read(window, names, block["elevation"], is_known)
+
+    def pixels(self, block: Block, needs: Needs, tally: Counter[str] | None = None) -> Pixels:
+        """The surface of a block, or of any `cut` of it."""
+        tally = Counter() if tally is None else tally
+        surface = self.source.derive(block, needs, tally)
+        for cause in ("masked", "no_weather"):
+            if cause in block:
+                tally[cause] += np.count_nonzero(block[cause] & surface["valid"])
+                surface["valid"] = surface["valid"] & ~block[cause]
+        return Pixels(
+            **surface,
+            elevation=block["elevation"],
+            pressure=air_pressure(block["elevation"]),
+            slope=Slope(block["east"], block["north"]) if "east" in block else None,
+            no_terrain=block.get("no_terrain", False),
+            weather={name: block[name] for name in needs if name in WEATHER},
+        )
+
+    def eligible(self, window: Window) -> Array:
+        """Where anchors and the cold limit may be sought."""
+        eligible = np.ones(window.shape, bool)
+        if self._polygons:
+            eligible &= self._polygons.read(window)
+        if self._land_cover:
+            eligible &= np.isin(self._land_cover.read(window), self.area.land_classes)
+        return eligible
+
+    def no_land_remedy(self) -> str:
+        """What to do where nothing is eligible."""
+        if self._land_cover:
+            found = np.unique(self._land_cover.raster.sample())
+            if not np.isin(found, self.area.land_classes).any():
+                classes = ", ".join(f"{number:g}" for number in found[:20])
+                return f"The land-cover raster has the classes {classes}: choose among them."
+        return "Widen the area or choose another scene."
+
+    def _classes(self, path: PathLike, when_finer: str) -> RasterOnGrid:
+        raster = GroundRaster(path)
+        view = raster.on(self.grid, when_finer if raster.is_finer_than(self.grid) else "near")
+        view.require_overlap()
+        return view
+
+    def _anchor_polygons(self) -> PolygonMask | None:
+        shapes = self.area.anchor_area
+        if shapes is None:
+            return None
+        mask = PolygonMask(shapes if isinstance(shapes, Shapes) else read_shapes(shapes), self.grid)
+        if mask.window is None:
+            raise InputError(
+                "No polygon of the anchor area overlaps the image. Check the layer, its CRS and "
+                "its selection."
+            )
+        return mask
+
+
+def window_to_map(grid: Grid, area: Area) -> Window:
+    window = grid.window_of(area.extent) if area.extent else grid.window
+    if window is None:
+        longitude, latitude = grid.centre()
+        raise InputError(
+            f"The extent does not overlap the image, whose centre is at latitude {latitude:.3f}, "
+            f"longitude {longitude:.3f}. Draw it again, or check its CRS."
+        )
+    return window
+
+
+def cut(block: Block, index: object) -> Block:
+    """The same numpy `index` applied to each array of a block."""
+    return {name: part[index] if np.ndim(part) else part for name, part in block.items()}
+
+
+def chunks(window: Window) -> Iterator[slice]:
+    """Runs of a window's rows that each hold about CHUNK pixels."""
+    rows = max(1, CHUNK // window.width)
+    return (slice(row, row + rows) for row in range(0, window.height, rows))

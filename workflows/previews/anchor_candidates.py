@@ -1,0 +1,73 @@
+"""What a user needs to judge and move SEBAL's anchors, from the code that `sebal` itself runs."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from ...errors import InputError
+from ...feedback import Log
+from ...formats.blocks import Engine
+from ...formats.geometry import Point
+from ...formats.raster.grid import spread_order
+from ...science.map_settings import SebalSettings
+from ..area import Area
+from ..et_models.anchors import Anchor, AnchorSearch, anchor_at, check_pair
+from ..layer_source import LayerSource, SurfaceLayers
+from ..maps.candidate_pixels import NoCandidates, survey
+from ..maps.scene_inputs import Landscape
+
+SHOWN = 20_000
+USUAL_SUN_ELEVATION = 55  # degrees, for layers that do not say when they were taken
+
+_NEEDS = frozenset({"lst", "albedo", "slope"})
+
+
+class AnchorSurvey:
+    """`x`, `y` (in `crs`), `lst` (K) and `ndvi` are a sample of the clear land.
+
+    `hot` and `cold` are the automatic anchors; where one is None, `problems` says why.
+    """
+
+    def __init__(
+        self, layers: SurfaceLayers, area: Area | None = None, log: Log | None = None
+    ) -> None:
+        log = log or Log()
+        self._landscape = landscape = Landscape(LayerSource(layers, log), area or Area())
+        found = survey(landscape, _NEEDS, Engine(), log)
+        shown = spread_order(len(found.lst))[:SHOWN]
+        self.crs = landscape.grid.crs
+        self.x, self.y = landscape.grid.position(found.rows[shown], found.columns[shown])
+        self.lst, self.ndvi = found.lst[shown], found.ndvi[shown]
+        sun_elevation: float = USUAL_SUN_ELEVATION
+        with suppress(InputError):
+            sun_elevation = landscape.source.acquisition.sun.elevation
+        search = AnchorSearch(landscape, found, SebalSettings(), _NEEDS)
+        self.problems: list[str] = []
+        self.cold: Anchor | None = None
+        self.hot: Anchor | None = None
+        try:
+            self.cold = search.cold(sun_elevation)
+        except NoCandidates as error:
+            self.problems.append(str(error))
+        try:
+            self.hot = search.hot()
+        except NoCandidates as error:
+            self.problems.append(str(error))
+
+    def anchor_at(self, kind: str, point: Point) -> Anchor:
+        """The "hot" or "cold" anchor under a point; an InputError off the image or under cloud."""
+        return anchor_at(self._landscape, kind, point, _NEEDS)
+
+    def doubts(self, hot: Anchor, cold: Anchor) -> list[str]:
+        """What `sebal` would warn of, or stop for."""
+        try:
+            return check_pair(hot, cold, SebalSettings.lapse_rate)
+        except InputError as error:
+            return [str(error)]
+
+
+def survey_anchors(
+    lst: str, ndvi: str, albedo: str | None = None, area: Area | None = None, log: Log | None = None
+) -> AnchorSurvey:
+    """Sample the layers and find the automatic anchors."""
+    return AnchorSurvey(SurfaceLayers(lst, ndvi, albedo), area, log)

@@ -1,0 +1,114 @@
+"""Daily reference ET for every day of a season, at the stations and over a map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...feedback import Log
+from ...formats import dates
+from ...formats.raster.grid import Grid, Window
+from ...formats.schemas.weather import WEATHER_COLUMNS, as_weather
+from ...science.arrays import Array
+from ...wording import listed
+from ..reference_et import daily_reference
+from ..weather.field import WeatherField, stations_in_reach
+
+
+class SeasonReference:
+    """The "grass" or "alfalfa" reference on each of `days`, as `daily[day, station]` in mm.
+
+    A day uses the stations that have a value, as a day's map does. Up to `max_gap` days in a row
+    that no station has are interpolated and marked in `filled`; more are an error.
+    """
+
+    def __init__(
+        self, weather: pd.DataFrame, crop: str, days: Array, grid: Grid, max_gap: int, log: Log
+    ) -> None:
+        span = np.arange(days[0] - max_gap * dates.DAY, days[-1] + (max_gap + 1) * dates.DAY)
+        table = daily_reference(_needed(weather, days, span, grid, log), log)
+        column, self.stations = pd.factorize(table["station"])
+        daily = np.full((len(span), len(self.stations)), np.nan)
+        daily[(dates.days_of(table["date"]) - span[0]).astype(int), column] = table[crop]
+        inside = slice(max_gap, max_gap + len(days))
+        self.filled = np.isnan(daily[inside]).all(axis=1)
+        _fill(daily, max_gap)
+        self.daily = daily[inside]
+        self._report(days, max_gap, log)
+        self.daily = np.maximum(self.daily, 0)
+        sites = table.iloc[np.unique(column, return_index=True)[1]]
+        self._field = WeatherField(
+            grid, sites["longitude"].to_numpy(), sites["latitude"].to_numpy()
+        )
+
+    def weighted_sums(
+        self, window: Window, weights: Array, periods: Sequence[slice]
+    ) -> Iterator[tuple[int, int, Array]]:
+        """Period, scene, and the sum of `weights[scene, day]` times the reference over its days.
+
+        The sum is a number where there is one station, and else an array for the window.
+        """
+        patch = self._field.patch(window) if len(self.stations) > 1 else None
+        for period, days in enumerate(periods):
+            reference = patch.at_nodes(self.daily[days]) if patch else self.daily[days, 0]
+            for scene in np.flatnonzero(weights[:, days].any(axis=1)):
+                total = np.einsum("d,d...->...", weights[scene, days], reference)
+                yield period, scene, patch.at_pixels(total) if patch else np.float32(total)
+
+    def _report(self, days: Array, max_gap: int, log: Log) -> None:
+        lacking = np.isnan(self.daily)
+        if (unknown := lacking.all(axis=1)).any():
+            raise InputError(
+                f"The weather gives no reference ET on {unknown.sum()} of the {len(days)} days: "
+                f"{_spans(days, unknown)}. A total without them would be too small. Add weather "
+                f"for those days or change the period; between two known days, up to {max_gap} in "
+                'a row are interpolated ("Longest gap in the weather", MAX_WEATHER_GAP).'
+            )
+        if self.filled.any():
+            log.warn(
+                f"The weather is missing on {self.filled.sum()} of the {len(days)} days "
+                f"({_spans(days, self.filled)}). Their reference ET was interpolated between the "
+                "days on either side."
+            )
+        if incomplete := list(self.stations[lacking.any(axis=0)]):
+            log.warn(
+                f"{listed(incomplete)}: no reference ET on {lacking.any(axis=1).sum()} of the "
+                f"{len(days)} days, on which the other stations cover the whole map."
+            )
+        if negative := np.count_nonzero(self.daily < 0):
+            log.note(f"{negative} negative daily reference values (dew) were taken as 0.")
+
+
+def _needed(weather: pd.DataFrame, days: Array, span: Array, grid: Grid, log: Log) -> pd.DataFrame:
+    weather = as_weather(weather, log).filter(WEATHER_COLUMNS)
+    sites = weather.drop_duplicates("station")
+    near = stations_in_reach(grid, sites["longitude"].to_numpy(), sites["latitude"].to_numpy(), log)
+    weather = weather[weather["station"].isin(sites["station"][near])]
+    recorded = dates.days_of(weather["date"])
+    needed = (recorded >= span[0]) & (recorded <= span[-1])
+    if not needed.any():
+        raise InputError(
+            f"The weather runs from {recorded.min()} to {recorded.max()}, and has no day from "
+            f"{days[0]} to {days[-1]}. Import weather for that period, or change the period."
+        )
+    return weather[needed]
+
+
+def _runs(marked: Array) -> Array:
+    """The first index of each run of True, and the index after its last."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _spans(days: Array, marked: Array) -> str:
+    ends = ((days[first], days[after - 1]) for first, after in _runs(marked))
+    return listed([" to ".join(dict.fromkeys(map(str, pair))) for pair in ends], 5)
+
+
+def _fill(daily: Array, max_gap: int) -> None:
+    for first, after in _runs(np.isnan(daily).all(axis=1)):
+        if first > 0 and after < len(daily) and after - first <= max_gap:
+            line = np.linspace(daily[first - 1], daily[after], after - first + 2)
+            daily[first:after] = line[1:-1]

@@ -1,0 +1,137 @@
+"""The ET fractions of a season, on one grid and with one layer per day."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Log
+from ...formats import dates
+from ...formats.products.dated_rasters import DatedRaster
+from ...formats.raster.grid import Grid, Window
+from ...science.arrays import Array
+from ...science.between_overpasses import GapRule
+from ...wording import listed
+
+REFERENCES = ("grass", "alfalfa")
+_MOST_EMPTY_GRID = 20  # times the pixels of all the rasters together
+
+
+class SeasonScenes:
+    """The fractions that can reach a period. Each is read times its factor."""
+
+    def __init__(
+        self,
+        rasters: Sequence[DatedRaster],
+        period: Array,
+        rule: GapRule,
+        reference: str | None,
+        factor: float | None,
+        log: Log,
+    ) -> None:
+        near = _within_reach(rasters, period, max(rule.max_gap, rule.hold), log)
+        self.rasters = [_defined(raster, reference, factor, log) for raster in near]
+        self.reference = _one_reference(self.rasters)
+        self.model = " + ".join(dict.fromkeys(r.model for r in self.rasters if r.model))
+        if len({raster.model for raster in self.rasters if raster.is_ours}) > 1:
+            log.warn(f"The fractions come from different models ({self.model}) and are mixed.")
+        self.days, self._layers = np.unique([_middle(r) for r in self.rasters], return_inverse=True)
+        if shared := list(self.days[np.bincount(self._layers) > 1]):
+            log.note(f"The scenes that share a day were averaged: {listed(shared)}.")
+        self.grid = _common_grid(self.rasters)
+        self._sources = [raster.open().on(self.grid, "near") for raster in self.rasters]
+        if moved := [r.name for r, s in zip(self.rasters, self._sources) if s.is_resampled]:
+            log.note(f"{listed(moved)}: put on the others' grid by the nearest pixel.")
+
+    def read(self, window: Window) -> tuple[Array, Array]:
+        """Fractions by day, row and column; and per raster, its impossible and negative pixels."""
+        fractions = np.empty((len(self.days), *window.shape), np.float32)
+        counts = np.zeros((2, len(self.rasters)), int)
+        for layer, fraction in enumerate(fractions):
+            numbers = np.flatnonzero(self._layers == layer)
+            if len(numbers) == 1:
+                self._read_one(numbers[0], window, fraction, counts)
+                continue
+            scenes = np.empty((len(numbers), *window.shape), np.float32)
+            for number, scene in zip(numbers, scenes):
+                self._read_one(number, window, scene, counts)
+            fraction[:] = np.nansum(scenes, axis=0) / np.isfinite(scenes).sum(axis=0)
+        return fractions, counts
+
+    def _read_one(self, number: int, window: Window, into: Array, counts: Array) -> None:
+        raster, values = self.rasters[number], self._sources[number].read(window)
+        if not raster.is_ours:
+            counts[:, number] = raster.screen(values), np.count_nonzero(values < 0)
+            np.maximum(values, 0, out=values)
+        np.multiply(values, np.float32(raster.factor), out=into)
+
+
+def _middle(raster: DatedRaster) -> np.datetime64:
+    """A composite of several days stands at its middle."""
+    return np.datetime64(raster.date, "D") + (raster.days - 1) // 2 * dates.DAY
+
+
+def _within_reach(
+    rasters: Sequence[DatedRaster], period: Array, reach: int, log: Log
+) -> list[DatedRaster]:
+    earliest, latest = period[0] - reach * dates.DAY, period[-1] + reach * dates.DAY
+    near = [raster for raster in rasters if earliest <= _middle(raster) <= latest]
+    if not near:
+        first, last = rasters[0].date, rasters[-1].date
+        raise InputError(
+            f"No scene lies in {period[0]} to {period[-1]} or within {reach} days of it. The "
+            f"scenes run from {first} to {last}: change the period, or add scenes."
+        )
+    if far := len(rasters) - len(near):
+        log.note(f"{far} rasters lie more than {reach} days outside the period and are not used.")
+    return near
+
+
+def _defined(
+    raster: DatedRaster, reference: str | None, factor: float | None, log: Log
+) -> DatedRaster:
+    if raster.reference:
+        if reference not in (None, raster.reference) or factor not in (None, raster.factor):
+            log.warn(
+                f"ETkit's own fractions were used as they are defined, with {raster.factor:g} x "
+                f"the {raster.reference} reference. REFERENCE and FACTOR are for other people's."
+            )
+        return replace(raster, factor=raster.factor or 1.0)
+    if reference is None:
+        raise InputError(
+            f"{raster.path} does not say which reference ET it is a fraction of, and the two "
+            'differ by about 20 %. Set "Reference crop" (REFERENCE) to grass or alfalfa, and '
+            '"Factor" (FACTOR) if the product has one, such as 1.2 for SSEBop on grass.'
+        )
+    log.note(f"Other people's fractions were taken of {factor or 1:g} x the {reference} reference.")
+    return replace(raster, reference=reference, factor=factor or 1.0)
+
+
+def _one_reference(rasters: Sequence[DatedRaster]) -> str:
+    examples = {raster.reference: raster.name for raster in rasters}
+    if len(examples) > 1:
+        found = " and ".join(f"{name} of {crop}" for crop, name in examples.items())
+        raise InputError(
+            f"The fractions are of different references ({found}), so there is no line between "
+            "them. Give the fractions of one model at a time."
+        )
+    return rasters[0].reference
+
+
+def _common_grid(rasters: Sequence[DatedRaster]) -> Grid:
+    """The finest grid, or the commonest among equals, widened to hold every raster."""
+    grids = Counter(raster.grid for raster in rasters)
+    base = min(grids, key=lambda grid: (round(np.log2(grid.pixel_metres()[0])), -grids[grid]))
+    fine = [grid for grid in grids if grid.pixel_metres()[0] < 2 * base.pixel_metres()[0]]
+    windows = np.array([w for grid in fine if (w := base.window_around(grid.extent))])
+    first, after = windows[:, :2].min(axis=0), (windows[:, :2] + windows[:, 2:]).max(axis=0)
+    if np.prod(after - first, dtype=float) > _MOST_EMPTY_GRID * windows[:, 2:].prod(axis=1).sum():
+        raise InputError(
+            f"The rasters ({listed([raster.name for raster in rasters])}) lie far apart. Give "
+            "those of one area at a time, and check that each has its true CRS."
+        )
+    return base.part(Window(*first.tolist(), *(after - first).tolist()))

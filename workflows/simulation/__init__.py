@@ -1,0 +1,1 @@
+"""The land, the weather and the images of the simulated sample."""

@@ -1,0 +1,109 @@
+"""The days on which equations can be judged, and what they are judged against."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...feedback import Log
+from ...formats.schemas.weather import as_weather
+from ...formats.tables.columns import find_column, with_columns
+from ...formats.tables.numbers import to_numbers
+from ...science.arrays import Array
+from ...science.daily_terms import AUTOMATIC, DailyTerms, Procedures
+from ...science.et_methods import METHODS, Method, methods_named
+from ..weather.station_days import StationDays, report_flags, station_days
+from ..weather.steps import monthly_weather, to_days
+
+PLAUSIBLE_ET = (-3, 30)  # mm/day
+
+_LAYER = "The weather layer"
+_FAO56 = METHODS["fao56"]
+
+
+@dataclass(frozen=True)
+class ReferenceDays:
+    """Weather rows of a day or longer, and the ET that counts as true on each, or NaN."""
+
+    days: StationDays
+    reference: Array
+    title: str
+    is_penman_monteith: bool
+
+    def with_radiation(self, model: str) -> StationDays:
+        """The same days with Rs from another source. The reference stays as it is."""
+        terms = self.days.terms
+        if model == terms.procedures.radiation:
+            return self.days
+        procedures = replace(terms.procedures, radiation=model)
+        return replace(self.days, terms=DailyTerms(terms.records, procedures))
+
+
+def reference_days(
+    weather: pd.DataFrame,
+    observed: str | None,
+    procedures: Procedures,
+    log: Log,
+    *,
+    keep_substituted: bool = False,
+    monthly: bool = False,
+) -> ReferenceDays:
+    """Days or months with the column `observed`, or else FAO-56 on the best radiation there is."""
+    weather = as_weather(weather, log)
+    if observed:
+        column = find_column(weather, observed, _LAYER)
+        observed = str(column.name)
+        weather = with_columns(weather, **{observed: to_numbers(column, _LAYER, log)})
+    weather = to_days(weather, log, totals=[observed] if observed else [])
+    if monthly:
+        weather = monthly_weather(weather, log)
+    days = station_days(weather, replace(procedures, radiation=AUTOMATIC), log)
+    reference = _observations(weather[observed], log) if observed else days.estimate(_FAO56)
+    is_penman = not observed or any(observed == m.column for m in METHODS.values() if m.surface)
+    if is_penman and not keep_substituted:
+        reference = _without_substituted(reference, days, log)
+    elif is_penman:
+        report_flags(days.flags(_FAO56, reference), log)
+    if np.isnan(reference).all():
+        raise InputError(f"{_LAYER} has no row with a value of {observed or 'tmax and tmin'}.")
+    return ReferenceDays(days, reference, observed or _FAO56.title, is_penman)
+
+
+def candidate_methods(names: Sequence[str], reference: ReferenceDays) -> list[Method]:
+    """The methods named, or else all that are not the reference under another name."""
+    methods = methods_named(names)
+    return [m for m in methods if names or not (m.surface and reference.is_penman_monteith)]
+
+
+def _observations(column: pd.Series, log: Log) -> Array:
+    found = column.to_numpy(float)
+    low, high = PLAUSIBLE_ET
+    if (wrong := (found < low) | (found > high)).any():
+        text = f'{_LAYER}, column "{column.name}": {wrong.sum()} values such as {found[wrong][0]:g}'
+        if 2 * wrong.sum() > np.isfinite(found).sum():
+            raise InputError(
+                f"{text} cannot be ET in mm/day. Convert it, or choose another column."
+            )
+        log.warn(f"{text} cannot be ET in mm/day and were left out.")
+    return np.where(wrong, np.nan, found)
+
+
+def _without_substituted(reference: Array, days: StationDays, log: Log) -> Array:
+    dropped = days.terms.substituted & ~np.isnan(reference)
+    kept = np.where(dropped, np.nan, reference)
+    if dropped.any() and np.isnan(kept).all():
+        raise InputError(
+            f"{_LAYER} has no row with tmax, tmin, humidity, wind, and radiation or sunshine, so "
+            "FAO-56 cannot serve as the reference. Add a station that has them, choose an observed "
+            'column, or tick "Keep rows whose reference rests on stand-ins".'
+        )
+    if dropped.any():
+        log.note(
+            f"{dropped.sum()} of {len(dropped)} rows were left out, because their reference rests "
+            "on substituted temperature, humidity, wind or radiation."
+        )
+    return kept
