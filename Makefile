@@ -32,6 +32,7 @@ zip:
 
 docs:
 	$(TOOL) python -m etkit.scripts.toolbox_reference
+	$(TOOL) python -m etkit.scripts.python_reference
 
 screenshots:
 	$(TOOL) python -m etkit.scripts.screenshots

@@ -32,6 +32,13 @@ class Log:
         """Record a reason to doubt the result."""
         _record(text, self.warnings, self.on_warning)
 
+    def repeat(self, other: Log) -> None:
+        """Record the messages of another log."""
+        for text in other.notes:
+            self.note(text)
+        for text in other.warnings:
+            self.warn(text)
+
     def check(self) -> None:
         """Raise Cancelled if the user has asked to stop."""
         if self.is_cancelled and self.is_cancelled():

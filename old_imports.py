@@ -69,8 +69,14 @@ class _MovedModule(_Module):
     def __setattr__(self, name: str, value: Any) -> None:
         if name.startswith("__"):
             super().__setattr__(name, value)
-        else:
-            setattr(_load(MODULES[_path_of(self)]), name, value)
+            return
+        module = _load(MODULES[_path_of(self)])
+        vars(self).setdefault("__before__", {}).setdefault(name, getattr(module, name, None))
+        setattr(module, name, value)
+
+    def __delattr__(self, name: str) -> None:
+        """Undo the setting of a name, as the tools that patch a module for a test expect."""
+        setattr(_load(MODULES[_path_of(self)]), name, vars(self)["__before__"].pop(name))
 
     def __dir__(self) -> list[str]:
         old = _path_of(self)

@@ -7,8 +7,12 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+# Builds the value of a name that has no successor. It is given a loader of "module:name".
+Builder = Callable[[Callable[[str], Any]], Any]
+
 # The module's path today, by its old one.
 MODULES = {
+    "algorithms.raster_parameters": "algorithms.setting_parameters",
     "formats.angles": "formats.tables.angles",
     "formats.calendars": "formats.tables.calendars",
     "formats.clock_text": "formats.tables.clock_text",
@@ -69,7 +73,7 @@ MODULES = {
     "workflows.anchor_table": "reports.anchor_table",
     "workflows.anchors": "workflows.et_models.anchors",
     "workflows.cluster": "workflows.series.cluster",
-    "workflows.et_model": "workflows.et_models.model",
+    "workflows.et_model": "workflows.maps.fitted_model",
     "workflows.fano_field": "workflows.et_models.fano_field",
     "workflows.field_summary": "workflows.fields.summary",
     "workflows.footprints": "workflows.fields.footprints",
@@ -101,7 +105,7 @@ MODULES = {
     "workflows.season_scenes": "workflows.seasons.scenes",
     "workflows.sebal_model": "workflows.et_models.sebal",
     "workflows.series_grid": "workflows.series.grid",
-    "workflows.series_limits": "workflows.series.limits",
+    "workflows.series_limits": "workflows.series.grid",
     "workflows.series_records": "workflows.series.records",
     "workflows.series_run": "workflows.series.run",
     "workflows.series_scenes": "workflows.series.scenes",
@@ -121,9 +125,101 @@ MODULES = {
     "workflows.zonal": "workflows.fields.zonal",
 }
 
-# By old "module:name": its name today, with its module where that differs from MODULES. A name
-# that has no successor is built by a function, which is given a loader of "module:name".
-NAMES: dict[str, str | Callable[[Callable[[str], Any]], Any]] = {}
+
+def _of_setting(name: str, member: str) -> Builder:
+    return lambda load: getattr(load(f"workflows.settings:{name}"), member)
+
+
+def _parameter(name: str) -> Builder:
+    build = "algorithms.setting_parameters:parameter_of"
+    return lambda load: lambda: load(build)(load(f"workflows.settings:{name}"))
+
+
+def _field(group: str, name: str, member: str) -> Builder:
+    return lambda load: getattr(load("science.settings:settings_of")(load(group))[name], member)
+
+
+def _by_model(member: str) -> Builder:
+    return lambda load: {key: getattr(one, member) for key, one in load(_MODELS).items()}
+
+
+def _members(load: Callable[[str], Any]) -> Any:
+    members_of = load("workflows.et_models.registry:members_of")
+    return lambda model: tuple(member.key for member in members_of(model))
+
+
+def _at_step(choose: Callable[..., Any]) -> Callable[..., Any]:
+    """The table of `choose(weather, totals)`, with the log told how it was made."""
+
+    def table(load: Any, weather: Any, log: Any, totals: Any = ()) -> Any:
+        read = load("workflows.weather.layer:read_weather")
+        return read(choose(read(weather, log), totals), log).table
+
+    return table
+
+
+_MODELS = "workflows.et_models.registry:MODELS"
+_HOURS = _at_step(lambda weather, totals: weather.hourly)
+_DAYS = _at_step(lambda weather, totals: weather.days_or_longer(totals).daily)
+_DAYS_OR_LONGER = _at_step(lambda weather, totals: weather.days_or_longer(totals))
+_MONTHS = _at_step(lambda weather, totals: weather.monthly)
+
+# By old "module:name": its name today, with its module where that differs from MODULES.
+NAMES: dict[str, str | Builder] = {
+    "algorithms.gridweather:WAPOR_UNITS": _of_setting("WAPOR_UNIT", "options"),
+    "algorithms.raster_parameters:UNITS": _of_setting("RASTER_UNIT", "options"),
+    "algorithms.raster_parameters:meaning_of": lambda load: (
+        lambda inputs: {
+            "unit": inputs.choice("RASTER_UNIT", load("workflows.settings:RASTER_UNIT").options),
+            "scale": inputs.number("RASTER_SCALE"),
+        }
+    ),
+    "algorithms.raster_parameters:scale_parameter": _parameter("RASTER_SCALE"),
+    "algorithms.raster_parameters:unit_parameter": _parameter("RASTER_UNIT"),
+    "algorithms.referenceet:FITS": _of_setting("FIT", "options"),
+    "algorithms.referenceet:STEPS": _of_setting("STEP", "options"),
+    "algorithms.seasonalet:REFERENCES": _of_setting("REFERENCE", "options"),
+    "algorithms.station_parameters:RADIATION_TITLES": _field(
+        "science.procedures:Procedures", "radiation", "options"
+    ),
+    "algorithms.station_parameters:keep_substituted": _parameter("KEEP_SUBSTITUTED"),
+    "algorithms.map_parameters:MODEL_TITLES": _by_model("title"),
+    "workflows.et_map:ENSEMBLE": lambda load: _members(load)("ensemble"),
+    "workflows.et_map:LAYERS": _by_model("layers"),
+    "workflows.et_map:members_of": _members,
+    "workflows.et_map:surface_needs": "workflows.et_models.registry:surface_needs",
+    "workflows.et_map:flag_key": "workflows.maps.pixel_counts:flag_key",
+    "workflows.et_map:LOW_SUN": "workflows.et_models.mapping:LOW_SUN",
+    "workflows.et_map:NO_SUN": "workflows.et_models.mapping:NO_SUN",
+    "workflows.et_map:map_et": "workflows.et_models.mapping:map_et",
+    "workflows.et_map:check_sun": "workflows.et_models.mapping:check_sun",
+    "workflows.et_model:MODELS": _by_model("name"),
+    "workflows.et_model:DEFAULT_MODEL": "workflows.et_models.registry:DEFAULT_MODEL",
+    "workflows.et_model:WITH_ANCHORS": lambda load: ("sebal", "sebal_classic", "ensemble"),
+    "workflows.et_model:vegetation_index": "workflows.et_models.vegetation_index:vegetation_index",
+    "workflows.image_weather:with_weather": "workflows.et_models.mapping:with_weather",
+    "workflows.reference_et:USUAL_ALFALFA_RATIO": "workflows.weather.reference:USUAL_ALFALFA_RATIO",
+    "workflows.reference_et:LEAST_ET_FOR_RATIO": "workflows.weather.reference:LEAST_ET_FOR_RATIO",
+    "workflows.reference_et:reference_of": "workflows.weather.reference:reference_of",
+    "workflows.weather_steps:hourly_weather": lambda load: (
+        lambda weather, log=None: _HOURS(load, weather, log)
+    ),
+    "workflows.weather_steps:daily_weather": lambda load: (
+        lambda weather, log=None, *, totals=(): _DAYS(load, weather, log, totals)
+    ),
+    "workflows.weather_steps:monthly_weather": lambda load: (
+        lambda weather, log=None: _MONTHS(load, weather, log)
+    ),
+    "workflows.weather_steps:to_days": lambda load: (
+        lambda weather, log, totals=(): _DAYS_OR_LONGER(load, weather, log, totals)
+    ),
+    "workflows.import_repairs:WIND_HEIGHTS": _of_setting("WIND_HEIGHT", "limits"),
+    "workflows.season_scenes:REFERENCES": lambda load: ("grass", "alfalfa"),
+    "workflows.series_limits:MAX_CLOUD": _of_setting("MAX_CLOUD", "default"),
+    "workflows.ssebop_model:POSSIBLE_C": _field(
+        "science.ssebop_settings:SsebopSettings", "c_factor", "limits"
+    ),
+}
 
 # Arguments and attributes: the word today, by the old one.
 WORDS: dict[str, str] = {}

@@ -6,12 +6,14 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..ui import styles
 from ..ui.translation import tr
+from ..workflows import settings
 from . import parameters as p
 from . import station_parameters as shared
 from .base import STATIONS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, values_of
 
 
 class Calibrate(Algorithm):
@@ -39,22 +41,11 @@ class Calibrate(Algorithm):
             shared.weather(),
             shared.methods(),
             shared.observed_field(),
-            p.number(
-                "TRAIN_SHARE",
-                "Share of dates for fitting (0 to 1)",
-                "The earlier dates of each station. The rest are held out to judge the fit.",
-                0.7,
-                (0.05, 0.95),
-            ),
+            parameter_of(settings.TRAIN_SHARE),
             *p.advanced(
-                p.switch(
-                    "FULL_SETS",
-                    "Refit the full coefficient sets",
-                    "Also frees the physical constants, as Safari et al. (2022) did. They cannot "
-                    "be told apart from the other coefficients, and seldom lower the error much.",
-                ),
-                p.switch("MONTHLY", "Fit monthly means", "Join the days into months first."),
-                shared.keep_substituted(),
+                parameter_of(settings.FULL_SETS),
+                parameter_of(settings.MONTHLY),
+                parameter_of(settings.KEEP_SUBSTITUTED),
                 shared.radiation(),
                 *shared.procedures(),
             ),
@@ -72,12 +63,9 @@ class Calibrate(Algorithm):
             inputs.table("WEATHER"),
             inputs.choices("METHODS", shared.METHOD_TITLES),
             observed=inputs.text("OBSERVED_FIELD"),
-            train_share=inputs.number("TRAIN_SHARE"),
-            full_sets=inputs.switch("FULL_SETS"),
-            keep_substituted=inputs.switch("KEEP_SUBSTITUTED"),
-            monthly=inputs.switch("MONTHLY"),
             procedures=shared.read_procedures(inputs),
             log=outputs.log.part(0, 0.8),
+            **values_of(calibrate, inputs),
         )
         outputs.table("COEFFICIENTS", result.coefficients, Look(tr("Calibrated coefficients")))
         outputs.table("STATISTICS", result.statistics, Look(tr("Calibration statistics")))

@@ -7,28 +7,16 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..formats.published import OWN_CROP, crop_titles
 from ..ui import styles
 from ..ui.translation import tr
+from ..workflows import settings
 from . import parameters as p
 from . import station_parameters as shared
 from .base import STATIONS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, value_of, values_of
 
 CROPS = {**crop_titles(), OWN_CROP: "Own crop: give every value under Advanced"}
-
-# A parameter is named after its field of Crop.
-_COEFFICIENTS = {
-    "kc_ini": ("Kc of the initial stage", (0, 2)),
-    "kc_mid": ("Kc at mid-season", (0, 2)),
-    "kc_end": ("Kc at the end", (0, 2)),
-    "height_m": ("Height at mid-season (m)", (0, 30)),
-}
-_STAGES = {
-    "l_ini": ("Initial stage (days)", (0, 730)),
-    "l_dev": ("Development stage (days)", (1, 730)),
-    "l_mid": ("Mid-season stage (days)", (0, 730)),
-    "l_late": ("Late stage (days)", (1, 730)),
-}
 
 
 class CropEt(Algorithm):
@@ -48,7 +36,6 @@ class CropEt(Algorithm):
     )
 
     def parameters(self) -> list[Parameter]:
-        tip = "Leave it empty for the crop's value in FAO-56 tables 11 and 12."
         return [
             shared.weather(),
             p.choice("CROP", "Crop", "In brackets: where its stage lengths come from.", CROPS),
@@ -59,17 +46,8 @@ class CropEt(Algorithm):
                 "and day) for every year on record.",
             ),
             *p.advanced(
-                *(
-                    p.number(name.upper(), label, tip, None, limits, whole=name in _STAGES)
-                    for name, (label, limits) in {**_COEFFICIENTS, **_STAGES}.items()
-                ),
-                p.switch(
-                    "ADJUST",
-                    "Adjust Kc to the climate",
-                    "FAO-56 eqs. 62 and 65, from wind and minimum humidity. Untick it for "
-                    "coefficients that were measured locally.",
-                    default=True,
-                ),
+                *map(parameter_of, settings.CROP_CHANGES),
+                parameter_of(settings.ADJUST),
                 *shared.procedures(),
             ),
             p.layer_output("OUTPUT", "Crop ET", "A point for each station and day.", p.POINTS),
@@ -78,14 +56,14 @@ class CropEt(Algorithm):
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
         from ..workflows.crop_et import crop_et
 
-        names = [name for name in (*_COEFFICIENTS, *_STAGES) if inputs.given(name.upper())]
+        changes = {one.name: value_of(one, inputs) for one in settings.CROP_CHANGES}
         table = crop_et(
             inputs.table("WEATHER"),
             inputs.choice("CROP", CROPS),
             inputs.text("PLANTING_DATE") or "",
-            changes={name: inputs.number(name.upper()) for name in names},
-            adjust=inputs.switch("ADJUST"),
+            changes={name: value for name, value in changes.items() if value is not None},
             procedures=shared.read_procedures(inputs),
             log=outputs.log.part(0, 0.8),
+            **values_of(crop_et, inputs),
         )
         outputs.points("OUTPUT", table, Look(tr("Crop ET"), styles.stations))

@@ -8,13 +8,14 @@ from qgis.core import QgsProcessingParameterDefinition
 
 from ..errors import InputError
 from ..ui.styles import graduated
+from ..workflows import settings
 from . import parameters as p
 from .base import FIELDS, Algorithm, Help
 from .inputs import Inputs
 from .output_parameters import skippable
 from .outputs import Outputs
 from .presentation import Look
-from .raster_parameters import meaning_of, scale_parameter, unit_parameter
+from .setting_parameters import parameter_of, values_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,23 +54,11 @@ class FieldEt(Algorithm):
                 "FIELDS",
                 optional=True,
             ),
-            p.number(
-                "INNER_BUFFER",
-                "Inner buffer (m)",
-                "Leaves a strip along each edge out of the statistics; 30 m suits Landsat. Area "
-                "and volume remain those of the whole field.",
-                limits=(0, 100_000),
-            ),
+            skippable(parameter_of(settings.INNER_BUFFER)),
             *p.advanced(
-                p.number(
-                    "MIN_VALID",
-                    "Least valid share of a field (0 to 1)",
-                    "A field with less is left empty on that date. At 0, any valid pixel will do.",
-                    0,
-                    (0, 1),
-                ),
-                unit_parameter(),
-                scale_parameter(),
+                parameter_of(settings.MIN_VALID_FIELD),
+                parameter_of(settings.RASTER_UNIT),
+                parameter_of(settings.RASTER_SCALE),
             ),
             p.layer_output("OUTPUT", "ET per field", "The fields with their results.", p.POLYGONS),
             skippable(p.layer_output("SERIES", "Field series", "A row per field and raster.")),
@@ -91,10 +80,8 @@ class FieldEt(Algorithm):
             inputs.rasters("RASTERS"),
             shapes,
             ids=ids,
-            inner_buffer=inputs.number("INNER_BUFFER") or 0,
-            min_valid_share=inputs.number("MIN_VALID"),
             log=outputs.log.part(0, 0.7),
-            **meaning_of(inputs),
+            **values_of(field_et, inputs),
         )
         if ids is not None and str(ids.name).lower() in _OWN_IDS:
             attributes = attributes.drop(columns=str(ids.name))

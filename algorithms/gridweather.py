@@ -6,16 +6,15 @@ from qgis.core import QgsProcessing
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.core import QgsProcessingParameterMultipleLayers as Several
 
-from ..formats.gridded.products import ETO_UNITS
 from ..ui import styles
 from ..ui.translation import tr
+from ..workflows import settings
 from . import parameters as p
 from .base import STATIONS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
-
-WAPOR_UNITS: dict[str | None, str] = {None: "Automatic", **{unit: unit for unit in ETO_UNITS}}
+from .setting_parameters import parameter_of, values_of
 
 
 class GridWeather(Algorithm):
@@ -75,12 +74,7 @@ class GridWeather(Algorithm):
                 "Temperature and pressure are adjusted from the cell's height to this.",
                 optional=True,
             ),
-            p.number(
-                "ELEVATION",
-                "Or one elevation (m)",
-                "Left empty, it is the point's own, or else the height of its cell.",
-                limits=(-450, 8900),
-            ),
+            parameter_of(settings.GRID_ELEVATION),
             p.layer(
                 "CORRECT_WITH",
                 "Correct with a station's weather layer",
@@ -89,17 +83,8 @@ class GridWeather(Algorithm):
                 optional=True,
             ),
             *p.advanced(
-                p.switch(
-                    "ALLOW_MISSING",
-                    "Go on without humidity, wind or radiation",
-                    "Later steps then use FAO-56's stand-ins, and flag them.",
-                ),
-                p.choice(
-                    "WAPOR_UNIT",
-                    "Unit of WaPOR files",
-                    "For files that a download script rescaled without saying so.",
-                    WAPOR_UNITS,
-                ),
+                parameter_of(settings.ALLOW_MISSING),
+                parameter_of(settings.WAPOR_UNIT),
             ),
             p.layer_output("OUTPUT", "Weather", "One point for each station and time.", p.POINTS),
             p.report_output(),
@@ -116,11 +101,9 @@ class GridWeather(Algorithm):
             points=inputs.table("POINTS") if inputs.given("POINTS") else None,
             extent=inputs.extent("EXTENT"),
             dem=inputs.raster("DEM"),
-            elevation=inputs.number("ELEVATION"),
             correct_with=inputs.table("CORRECT_WITH") if inputs.given("CORRECT_WITH") else None,
-            allow_missing=inputs.switch("ALLOW_MISSING"),
-            wapor_unit=inputs.choice("WAPOR_UNIT", WAPOR_UNITS),
             log=outputs.log.part(0, 0.8),
+            **values_of(grid_weather, inputs),
         )
         outputs.points("OUTPUT", result.weather, Look("Gridded weather", styles.stations))
         if report:

@@ -7,11 +7,13 @@ from pathlib import Path
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..ui import styles
+from ..workflows import settings
 from . import parameters as p
 from .base import STATIONS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, values_of
 from .table_parameters import clock_parameters, read_settings, read_source, table_parameters
 
 
@@ -37,12 +39,7 @@ class ImportWeather(Algorithm):
     def parameters(self) -> list[Parameter]:
         return [
             *table_parameters("weather", "tmax=MX[degF]; wind=UA[mph]; rs=SR[langley]"),
-            p.number(
-                "WIND_HEIGHT",
-                "Height of the anemometer (m)",
-                "Usually 2 m at farm stations and 10 m at weather services. Left empty, it is "
-                "what the file states, or else 2 m.",
-            ),
+            parameter_of(settings.WIND_HEIGHT),
             *clock_parameters(),
             p.layer_output("OUTPUT", "Weather", "One point for each station and time.", p.POINTS),
             p.report_output(),
@@ -54,8 +51,8 @@ class ImportWeather(Algorithm):
         report = outputs.report()
         result = import_weather(
             read_source(inputs),
-            wind_height=inputs.number("WIND_HEIGHT"),
             log=outputs.log.part(0, 0.6),
+            **values_of(import_weather, inputs),
             **read_settings(inputs),
         )
         look = Look(f"Weather {Path(result.source).stem}", styles.stations)

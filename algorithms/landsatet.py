@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..workflows.et_models.registry import MODELS
 from . import map_outputs
 from . import map_parameters as shared
 from . import parameters as p
@@ -46,9 +47,9 @@ class LandsatEt(Algorithm):
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
         from ..workflows.landsat_et import landsat_et
 
-        model, report = inputs.choice("MODEL", shared.MODEL_TITLES), outputs.report()
+        model, report = inputs.choice("MODEL", MODELS), outputs.report()
         names = ["ETA", "ETF", "QUALITY"]
-        if model == "ensemble":
+        if "spread" in MODELS[model].layers:
             names.append("SPREAD")
         elif outputs.wanted("SPREAD"):
             outputs.log.warn("Only the ensemble has a range of models, so none was written.")

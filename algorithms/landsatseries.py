@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
 from ..ui.translation import tr
-from ..workflows.et_models.model import MODELS
-from ..workflows.series.limits import MAX_CLOUD
+from ..workflows import settings
+from ..workflows.et_models.registry import MODELS
 from . import map_parameters as shared
 from . import parameters as p
 from .base import ACTUAL_ET, Algorithm, Help
@@ -18,6 +18,7 @@ from .inputs import Inputs
 from .output_parameters import skippable
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, values_of
 
 _SERIES = {"ETA_LAYERS": "ETa", "ETF_LAYERS": "ET fraction", "NDVI_LAYERS": "NDVI"}
 
@@ -52,22 +53,10 @@ class LandsatSeries(Algorithm):
             shared.dem(),
             shared.extent(),
             *shared.anchor_area(),
-            p.number(
-                "MAX_CLOUD",
-                "Greatest cloud cover (%)",
-                "Cloud, shadow and snow within the extent by the QA band, or else the cover that "
-                "the MTL file states. A cloudier scene is skipped. OpenET's limit is 70.",
-                MAX_CLOUD,
-                (0, 100),
-            ),
-            p.switch("NDVI_LAYERS", "Also write NDVI", "One more layer for each scene."),
+            parameter_of(settings.MAX_CLOUD),
+            parameter_of(settings.WRITE_NDVI),
             *p.advanced(
-                p.switch(
-                    "SEASONAL_C",
-                    "SSEBop: one c factor for all scenes",
-                    "The mean of the scenes' own c factors. It also serves the scenes that have "
-                    "too few green fields. A new scene changes it, and then all are mapped again.",
-                ),
+                parameter_of(settings.SEASONAL_C),
                 p.text(
                     "SCHEDULER",
                     "Address of a Dask scheduler",
@@ -102,7 +91,7 @@ class LandsatSeries(Algorithm):
 
         if (folder := outputs.folder("OUTPUT_FOLDER")) is None:
             raise InputError("Choose a folder for the layers (OUTPUT_FOLDER).")
-        model = inputs.choice("MODEL", shared.MODEL_TITLES)
+        model = inputs.choice("MODEL", MODELS)
         series = landsat_series(
             inputs.path("FOLDER"),
             inputs.table("WEATHER", outputs.log.part(0, 0.03)),
@@ -110,13 +99,11 @@ class LandsatSeries(Algorithm):
             model,
             area=shared.read_area(inputs),
             settings=shared.read_landsat_settings(inputs),
-            max_cloud=inputs.number("MAX_CLOUD"),
-            seasonal_c=inputs.switch("SEASONAL_C"),
-            ndvi=inputs.switch("NDVI_LAYERS"),
             scheduler=inputs.text("SCHEDULER"),
             log=outputs.log.part(0.03, 0.98),
+            **values_of(landsat_series, inputs),
         )
         for (name, title), paths in zip(_SERIES.items(), (series.eta, series.etf, series.ndvi)):
-            group = title if name == "NDVI_LAYERS" else f"{tr(title)} ({MODELS[model]})"
+            group = title if name == "NDVI_LAYERS" else f"{tr(title)} ({MODELS[model].name})"
             outputs.series(name, paths, group)
         outputs.table("SUMMARY", series.summary, Look(tr("Scenes")))

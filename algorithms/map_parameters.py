@@ -9,27 +9,18 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
 from ..formats.dates import parse_instant
-from ..science.map_settings import MapSettings, SebalSettings, SsebopSettings, SurfaceSettings
+from ..science.map_settings import MapSettings
+from ..science.settings import settings_of
 from ..workflows.area import Area
-from ..workflows.et_models.model import DEFAULT_MODEL
+from ..workflows.et_models.registry import DEFAULT_MODEL, MODELS, setting_groups
 from ..workflows.layer_source import SurfaceLayers
 from . import parameters as p
 from .inputs import Inputs
 from .libraries import require
-from .setting_parameters import read_settings, setting_parameters
+from .setting_parameters import parameter_of, read_settings, setting_parameters, values_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MODEL_TITLES = {
-    "sebal": "SEBAL (cold anchor at 1.05 ETr)",
-    "ssebop": "SSEBop",
-    "sebal_classic": "SEBAL classic (evaporative fraction)",
-    "ensemble": "Ensemble (mean of the other four)",
-    "vegetation_index": "Vegetation index (no thermal band, blind to stress)",
-}
-_SET_BY_MODEL = ("cold_condition", "upscaling")
-_HEIGHTS = (-450, 8900)
 
 
 def scene() -> Parameter:
@@ -58,7 +49,7 @@ def model() -> Parameter:
         "MODEL",
         "Model",
         "The ensemble sees water stress, and against flux towers it beat each thermal model.",
-        MODEL_TITLES,
+        {key: entry.title for key, entry in MODELS.items()},
         DEFAULT_MODEL,
     )
 
@@ -73,12 +64,7 @@ def dem() -> Parameter:
 
 
 def elevation() -> Parameter:
-    return p.number(
-        "ELEVATION",
-        "Elevation, if there is no DEM (m)",
-        "The height of level ground. It sets the air's pressure and clearness.",
-        limits=_HEIGHTS,
-    )
+    return parameter_of(settings_of(Area)["elevation"])
 
 
 def extent() -> Parameter:
@@ -151,19 +137,12 @@ def read_area(inputs: Inputs) -> Area:
 
 def landsat_settings() -> list[Parameter]:
     """The settings of the surface and of every model."""
-    return [
-        *setting_parameters(SurfaceSettings),
-        *setting_parameters(SebalSettings, _SET_BY_MODEL),
-        *setting_parameters(SsebopSettings),
-    ]
+    return [one for group in setting_groups().items() for one in setting_parameters(*group)]
 
 
 def read_landsat_settings(inputs: Inputs) -> MapSettings:
-    return MapSettings(
-        read_settings(SurfaceSettings, inputs),
-        read_settings(SebalSettings, inputs, _SET_BY_MODEL),
-        read_settings(SsebopSettings, inputs),
-    )
+    groups = (read_settings(kind, inputs, without) for kind, without in setting_groups().items())
+    return MapSettings().with_groups(*groups)
 
 
 def lst_and_ndvi() -> list[Parameter]:
@@ -187,26 +166,18 @@ def overpass() -> Parameter:
 
 
 def layer_scales() -> list[Parameter]:
-    tip = "Value = stored number x scale + offset. Empty: from the file, or else recognised."
-    labels = {
-        "LST_SCALE": "Scale of the temperature layer",
-        "LST_OFFSET": "Offset of the temperature layer (K)",
-        "NDVI_SCALE": "Scale of the NDVI layer",
-        "ALBEDO_SCALE": "Scale of the albedo layer",
-    }
-    return p.advanced(*(p.number(name, label, tip) for name, label in labels.items()))
+    return setting_parameters(SurfaceLayers)
 
 
 def read_layers(inputs: Inputs) -> SurfaceLayers:
     time = inputs.text("OVERPASS")
-    scales = ("lst_scale", "lst_offset", "ndvi_scale", "albedo_scale")
     return SurfaceLayers(
         lst=inputs.raster("LST"),
         ndvi=inputs.raster("NDVI"),
         albedo=inputs.raster("ALBEDO"),
         lai=inputs.raster("LAI") if inputs.has("LAI") else None,
         overpass=parse_instant(time) if time else None,
-        **{name: inputs.number(name.upper()) for name in scales},
+        **values_of(SurfaceLayers, inputs),
     )
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..science.tower_fluxes import CLOSURES, MIN_COVERAGE
 from ..ui import styles
+from ..workflows import settings
 from . import parameters as p
 from .base import FIELDS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, values_of
 from .table_parameters import clock_parameters, read_settings, read_source, table_parameters
 
 
@@ -35,23 +36,9 @@ class MeasuredEt(Algorithm):
     def parameters(self) -> list[Parameter]:
         return [
             *table_parameters("fluxes", "et=Lysimeter[mm] or le=LE_1[W/m2]; rn=NR; g=SHF; h=H_1"),
-            p.choice(
-                "CLOSURE",
-                "Close the energy balance",
-                "Fills et_closed, where Rn, G, H and LE were all measured (Twine et al. 2000).",
-                CLOSURES,
-            ),
+            parameter_of(settings.CLOSURE),
             *clock_parameters(),
-            *p.advanced(
-                p.number(
-                    "MIN_COVERAGE",
-                    "Least share of a day's records (0 to 1)",
-                    "A day with fewer records has no ET, since missing nights would bias it "
-                    "upward. 0.8 is ETkit's own choice.",
-                    MIN_COVERAGE,
-                    (0, 1),
-                )
-            ),
+            *p.advanced(parameter_of(settings.MIN_COVERAGE)),
             p.layer_output(
                 "OUTPUT", "Measured ET", "One point for each station and day.", p.POINTS
             ),
@@ -62,9 +49,8 @@ class MeasuredEt(Algorithm):
 
         days = measured_et(
             read_source(inputs),
-            closure=inputs.choice("CLOSURE", CLOSURES),
-            min_coverage=inputs.number("MIN_COVERAGE"),
             log=outputs.log.part(0, 0.9),
+            **values_of(measured_et, inputs),
             **read_settings(inputs),
         )
         outputs.points("OUTPUT", days, Look("Measured ET", styles.stations))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -44,9 +45,9 @@ def number(
     parameter = _build(
         kind, name, label, tip, type=number_type, defaultValue=default, optional=default is None
     )
-    if limits:
-        parameter.setMinimum(limits[0])
-        parameter.setMaximum(limits[1])
+    for set_limit, limit in zip((parameter.setMinimum, parameter.setMaximum), limits or ()):
+        if math.isfinite(limit):
+            set_limit(limit)
     if not whole:
         parameter.setMetadata({"widget_wrapper": {"decimals": _decimals(name, default)}})
     return parameter

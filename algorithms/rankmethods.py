@@ -5,12 +5,14 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..ui.translation import tr
+from ..workflows import settings
 from . import parameters as p
 from . import station_parameters as shared
 from .base import STATIONS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, values_of
 
 
 class RankMethods(Algorithm):
@@ -41,7 +43,7 @@ class RankMethods(Algorithm):
                 shared.MODEL_TITLES,
             ),
             shared.observed_field(),
-            *p.advanced(shared.keep_substituted(), *shared.procedures()),
+            *p.advanced(parameter_of(settings.KEEP_SUBSTITUTED), *shared.procedures()),
             p.layer_output("STATISTICS", "Ranking", "Every station, method and radiation model."),
             p.report_output(),
         ]
@@ -55,9 +57,9 @@ class RankMethods(Algorithm):
             inputs.choices("METHODS", shared.METHOD_TITLES),
             inputs.choices("RADIATION_MODELS", shared.MODEL_TITLES),
             observed=inputs.text("OBSERVED_FIELD"),
-            keep_substituted=inputs.switch("KEEP_SUBSTITUTED"),
             procedures=shared.read_procedures(inputs),
             log=outputs.log.part(0, 0.8),
+            **values_of(rank_methods, inputs),
         )
         outputs.table("STATISTICS", result.statistics, Look(tr("Ranking of ET methods")))
         if report:

@@ -7,15 +7,15 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..formats.published import presets
 from ..ui import styles
 from ..ui.translation import tr
+from ..workflows import settings
 from . import parameters as p
 from . import station_parameters as shared
 from .base import STATIONS, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
 from .presentation import Look
+from .setting_parameters import parameter_of, values_of
 
-STEPS = {"recorded": "As recorded", "daily": "Daily", "monthly": "Monthly"}
-FITS = {None: 'As marked in the column "use"', "linear": "Linear correction", "refit": "Refit"}
 PRESETS = {"": "None", **{name: preset.title for name, preset in presets().items()}}
 
 
@@ -45,9 +45,7 @@ class ReferenceEt(Algorithm):
             shared.weather(),
             shared.methods(),
             shared.radiation(),
-            p.choice(
-                "STEP", "Step", "Shorter records are joined into days or months first.", STEPS
-            ),
+            parameter_of(settings.STEP),
             p.layer(
                 "COEFFICIENTS",
                 "Calibrated coefficients",
@@ -61,12 +59,8 @@ class ReferenceEt(Algorithm):
                     "Local fits from Iran, in place of your own. Heed unsafe and caution.",
                     PRESETS,
                 ),
-                p.choice("FIT", "Fit to apply", "Which rows of the coefficient table count.", FITS),
-                p.switch(
-                    "POOLED",
-                    "Apply the pooled coefficients everywhere",
-                    "Use the fit to all stations together, not each station's own or nearest.",
-                ),
+                parameter_of(settings.FIT),
+                parameter_of(settings.POOLED),
                 *shared.procedures(for_output=True),
             ),
             p.layer_output("OUTPUT", "Reference ET", "The weather layer with ET in mm.", p.POINTS),
@@ -78,13 +72,11 @@ class ReferenceEt(Algorithm):
         table = reference_et(
             inputs.table("WEATHER", outputs.log.part(0, 0.3)),
             inputs.choices("METHODS", shared.METHOD_TITLES),
-            step=inputs.choice("STEP", STEPS),
             procedures=shared.read_procedures(inputs),
             coefficients=inputs.table("COEFFICIENTS") if inputs.given("COEFFICIENTS") else None,
-            fit=inputs.choice("FIT", FITS),
-            pooled=inputs.switch("POOLED"),
             preset=inputs.choice("PRESET", PRESETS),
             log=outputs.log.part(0.3, 0.4),
+            **values_of(reference_et, inputs),
         )
         look = Look(tr("Reference ET"), styles.stations)
         outputs.points("OUTPUT", table, look, outputs.log.part(0.4, 1))

@@ -5,16 +5,15 @@ from __future__ import annotations
 from qgis.core import QgsProcessingOutputMultipleLayers, QgsProcessingParameterDefinition
 
 from ..errors import InputError
-from ..science.between_overpasses import MAX_WEATHER_GAP, GapRule
+from ..science.between_overpasses import GapRule
+from ..workflows import settings
 from . import parameters as p
 from .base import ACTUAL_ET, Algorithm, Help
 from .inputs import Inputs
 from .output_parameters import skippable
 from .outputs import Outputs
-from .raster_parameters import scale_parameter
+from .setting_parameters import parameter_of, read_settings, setting_parameters, values_of
 from .station_parameters import weather
-
-REFERENCES = {None: "From the metadata", "grass": "Grass (ETo)", "alfalfa": "Alfalfa (ETr)"}
 
 
 class SeasonalEt(Algorithm):
@@ -35,7 +34,6 @@ class SeasonalEt(Algorithm):
     )
 
     def parameters(self) -> list[QgsProcessingParameterDefinition]:
-        rule = GapRule()
         return [
             p.rasters("RASTERS", "ET fractions", "The ETF layers of the season's scenes."),
             weather(),
@@ -44,45 +42,11 @@ class SeasonalEt(Algorithm):
             ),
             p.text("END", "Last day (such as 2020-09-30)", "Year, month and day. It is included."),
             *p.advanced(
-                p.choice(
-                    "REFERENCE",
-                    "Reference crop of other people's fractions",
-                    "The reference ET that they are a fraction of. ETkit's own state theirs.",
-                    REFERENCES,
-                ),
-                p.number(
-                    "FACTOR",
-                    "Factor of other people's fractions",
-                    "ETa = fraction x factor x reference ET. Empty means 1; SSEBop on grass has "
-                    "about 1.2.",
-                ),
-                scale_parameter(),
-                p.number(
-                    "MAX_GAP",
-                    "Longest gap between valid scenes (days)",
-                    "A pixel with a longer one is left empty. 48 is three Landsat cycles.",
-                    rule.max_gap,
-                    (1, 3660),
-                    whole=True,
-                ),
-                p.number(
-                    "HOLD_DAYS",
-                    "Hold the first and last fraction for (days)",
-                    "How far the period may reach beyond a pixel's first and last valid scene. 16 "
-                    "is one Landsat cycle.",
-                    rule.hold,
-                    (0, 3660),
-                    whole=True,
-                ),
-                p.number(
-                    "MAX_WEATHER_GAP",
-                    "Longest gap in the weather (days)",
-                    "Reference ET is interpolated over this many days in a row that no station "
-                    "has, with a warning. A longer gap stops the job.",
-                    MAX_WEATHER_GAP,
-                    (0, 366),
-                    whole=True,
-                ),
+                parameter_of(settings.REFERENCE),
+                parameter_of(settings.FACTOR),
+                parameter_of(settings.RASTER_SCALE),
+                *setting_parameters(GapRule),
+                parameter_of(settings.MAX_WEATHER_GAP),
             ),
             p.raster_output("TOTAL", "Total ET (mm)", "Over the whole period."),
             skippable(
@@ -117,13 +81,10 @@ class SeasonalEt(Algorithm):
             total,
             count=outputs.raster("COUNT"),
             monthly_folder=outputs.folder("MONTHLY_FOLDER"),
-            reference=inputs.choice("REFERENCE", REFERENCES),
-            factor=inputs.number("FACTOR"),
-            scale=inputs.number("RASTER_SCALE"),
-            rule=GapRule(inputs.integer("MAX_GAP"), inputs.integer("HOLD_DAYS")),
-            max_weather_gap=inputs.integer("MAX_WEATHER_GAP"),
+            rule=read_settings(GapRule, inputs),
             staging=outputs,
             log=outputs.log,
+            **values_of(seasonal_et, inputs),
         )
         outputs.series("MONTHLY_LAYERS", season.monthly, "Monthly ET", load=bool(season.monthly))
         if report:

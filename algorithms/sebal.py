@@ -5,13 +5,14 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..science.map_settings import SebalSettings
+from ..workflows import settings
 from . import map_outputs
 from . import map_parameters as shared
 from . import parameters as p
 from .base import ACTUAL_ET, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
-from .setting_parameters import read_settings, setting_parameters
+from .setting_parameters import parameter_of, read_settings, setting_parameters, values_of
 
 _ON_REQUEST = ("RN", "G", "H", "LE", "QUALITY")
 
@@ -31,7 +32,6 @@ class Sebal(Algorithm):
     )
 
     def parameters(self) -> list[Parameter]:
-        instead = "Leave it empty with a weather layer."
         return [
             *shared.lst_and_ndvi(),
             p.raster("ALBEDO", "Albedo", "Broadband, at the surface."),
@@ -40,9 +40,9 @@ class Sebal(Algorithm):
             ),
             shared.overpass(),
             shared.weather(optional=True),
-            p.number("WIND", "Or: wind at the overpass (m/s at 2 m)", instead, limits=(0, 30)),
-            p.number("ETR_HOUR", "and alfalfa ET at the overpass (mm/h)", instead, limits=(0, 2.5)),
-            p.number("ETR_DAY", "and alfalfa ET of the day (mm/day)", instead, limits=(0, 30)),
+            parameter_of(settings.WIND),
+            parameter_of(settings.ETR_HOUR),
+            parameter_of(settings.ETR_DAY),
             shared.dem(),
             shared.elevation(),
             *shared.anchor_area(),
@@ -50,12 +50,7 @@ class Sebal(Algorithm):
             *p.advanced(
                 shared.mask(),
                 shared.extent(),
-                p.number(
-                    "RS_DAY",
-                    "Solar radiation of the day (MJ/m²)",
-                    "For the evaporative fraction with typed weather. Empty: a clear day.",
-                    limits=(0, 45),
-                ),
+                parameter_of(settings.RS_DAY),
             ),
             *setting_parameters(SebalSettings),
             *shared.layer_scales(),
@@ -74,12 +69,9 @@ class Sebal(Algorithm):
             shared.read_layers(inputs),
             map_outputs.raster_paths(outputs, ("ETA", "ETF", *_ON_REQUEST)),
             shared.read_weather(inputs),
-            wind=inputs.number("WIND"),
-            etr_hour=inputs.number("ETR_HOUR"),
-            etr_day=inputs.number("ETR_DAY"),
-            rs_day=inputs.number("RS_DAY"),
             area=shared.read_area(inputs),
             settings=read_settings(SebalSettings, inputs),
             log=outputs.log.part(0, 0.95),
+            **values_of(sebal, inputs),
         )
         map_outputs.finish(result, outputs, report)

@@ -6,13 +6,14 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
 from ..science.map_settings import SsebopSettings
+from ..workflows import settings
 from . import map_outputs
 from . import map_parameters as shared
 from . import parameters as p
 from .base import ACTUAL_ET, Algorithm, Help
 from .inputs import Inputs
 from .outputs import Outputs
-from .setting_parameters import read_settings, setting_parameters
+from .setting_parameters import parameter_of, read_settings, setting_parameters
 
 _ON_REQUEST = ("DT", "TCOLD", "QUALITY")
 _RASTERS = {
@@ -39,7 +40,6 @@ class Ssebop(Algorithm):
     )
 
     def parameters(self) -> list[Parameter]:
-        instead = "Leave it empty with a weather layer."
         return [
             *shared.lst_and_ndvi(),
             p.raster(
@@ -47,13 +47,9 @@ class Ssebop(Algorithm):
             ),
             shared.overpass(),
             shared.weather(optional=True),
-            p.number("TMAX", "Or: the day's maximum temperature (°C)", instead),
-            p.number("TMIN", "and its minimum temperature (°C)", instead),
-            p.number(
-                "ETO",
-                "and its grass reference ET (mm/day)",
-                "Empty: from the weather layer, or else roughly from the two temperatures.",
-            ),
+            parameter_of(settings.TMAX),
+            parameter_of(settings.TMIN),
+            parameter_of(settings.ETO),
             shared.dem(),
             shared.elevation(),
             *shared.anchor_area(),

@@ -7,9 +7,10 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
-from ..formats.stations.variables import STAMPS
+from ..workflows import settings
 from . import parameters as p
 from .inputs import Inputs
+from .setting_parameters import parameter_of
 
 _WIDGET = f"{__name__.rsplit('.', 2)[0]}.ui.import_widget.ColumnsWidget"
 _FILTERS = "Tables (*.csv *.CSV *.txt *.tsv *.dat *.xlsx *.xls *.ods);;All files (*.*)"
@@ -81,13 +82,7 @@ def clock_parameters() -> list[Parameter]:
             "name for one that follows summer time. If the file says UTC, this sets the local day.",
             optional=True,
         ),
-        p.choice(
-            "STAMP",
-            "Meaning of a time",
-            "Whether 11:00 stands for 10:00 to 11:00, as most loggers have it, or for 11:00 to "
-            "12:00.",
-            STAMPS,
-        ),
+        parameter_of(settings.STAMP),
     ]
 
 
@@ -99,7 +94,7 @@ def read_source(inputs: Inputs) -> Any:
 
 
 def read_settings(inputs: Inputs) -> dict[str, Any]:
-    """The keyword arguments that both workflows take."""
+    """The keyword arguments about the table and its site, which both workflows take."""
     table = inputs.source("TABLE")
     return {
         "columns": inputs.text("COLUMNS"),
@@ -109,6 +104,5 @@ def read_settings(inputs: Inputs) -> dict[str, Any]:
         "stations": inputs.table("STATIONS") if inputs.given("STATIONS") else None,
         "station_field": inputs.text("STATION_FIELD"),
         "time_zone": inputs.text("TIME_ZONE"),
-        "stamp": inputs.choice("STAMP", STAMPS),
         "name": (table and table.sourceName()) or "table",
     }

@@ -5,13 +5,14 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterDefinition, QgsWkbTypes
 
 from ..ui.styles import categorised
+from ..workflows import settings
 from . import parameters as p
 from .base import FIELDS, Algorithm, Help
 from .inputs import Inputs
 from .output_parameters import skippable
 from .outputs import Outputs
 from .presentation import Look
-from .raster_parameters import meaning_of, scale_parameter, unit_parameter
+from .setting_parameters import parameter_of, values_of
 
 
 class Validate(Algorithm):
@@ -51,20 +52,8 @@ class Validate(Algorithm):
                 table,
                 optional=True,
             ),
-            p.number(
-                "WINDOW",
-                "Window around a point (pixels across)",
-                "1 takes the pixel under the point, and 3 the mean of 3 x 3 pixels.",
-                1,
-                (1, 999),
-                whole=True,
-            ),
-            p.number(
-                "RADIUS",
-                "Or a radius around a point (m)",
-                "Takes the mean of a circle instead. A flux tower sees about 100 m.",
-                limits=(0, 100_000),
-            ),
+            parameter_of(settings.WINDOW),
+            parameter_of(settings.RADIUS),
             p.rasters(
                 "NDVI_RASTERS",
                 "NDVI rasters",
@@ -72,22 +61,10 @@ class Validate(Algorithm):
                 optional=True,
             ),
             *p.advanced(
-                p.number(
-                    "MIN_NDVI",
-                    "Least NDVI",
-                    "With NDVI rasters. Below 0.4, SSEBop is known to fail.",
-                    0.4,
-                    (-1, 1),
-                ),
-                p.number(
-                    "MIN_VALID",
-                    "Least valid share of a footprint (0 to 1)",
-                    "A window, circle or polygon with less is dropped on that date.",
-                    0.5,
-                    (0, 1),
-                ),
-                unit_parameter(),
-                scale_parameter(),
+                parameter_of(settings.MIN_NDVI),
+                parameter_of(settings.MIN_VALID_FOOTPRINT),
+                parameter_of(settings.RASTER_UNIT),
+                parameter_of(settings.RASTER_SCALE),
             ),
             skippable(
                 p.layer_output("PAIRS", "Pairs", "A point per site, date and model.", p.POINTS)
@@ -114,13 +91,9 @@ class Validate(Algorithm):
             inputs.text("VALUE_FIELD"),
             site=inputs.text("SITE_FIELD"),
             shapes=None if is_table else inputs.shapes("OBSERVATIONS"),
-            window=inputs.integer("WINDOW"),
-            radius=inputs.number("RADIUS"),
             ndvi_rasters=inputs.rasters("NDVI_RASTERS"),
-            min_ndvi=inputs.number("MIN_NDVI"),
-            min_valid_share=inputs.number("MIN_VALID"),
             log=outputs.log.part(0, 0.7),
-            **meaning_of(inputs),
+            **values_of(validate, inputs),
         )
         outputs.points("PAIRS", result.pairs, Look("Validation pairs", categorised("site")))
         outputs.table("STATISTICS", result.statistics, Look("Validation statistics"))

@@ -14,7 +14,7 @@ from osgeo import gdal
 
 from ..formats.blocks import Engine, default_threads
 from ..formats.raster.grid import Window
-from ..workflows.et_models.model import MODELS
+from ..workflows.et_models.registry import MODELS
 from .big_scene import BigScene, build_dem, build_scene, pack
 from .grass_chain import grass_sebal
 from .harness import SCALE, Cost, Row, measure, run_algorithm, start_qgis

@@ -11,8 +11,9 @@ from ..feedback import Log
 from ..formats.staging import PathLike
 from ..science.pixels import WEATHER
 from ..science.quality import MEANINGS, Flag
-from ..workflows.et_map import EtMap, flag_key
-from ..workflows.et_models.model import MODELS
+from ..workflows.et_map import EtMap
+from ..workflows.et_models.registry import model_named
+from ..workflows.maps.pixel_counts import flag_key
 from . import map_figures
 from .anchor_table import COLUMNS, anchor_rows
 from .page import Page
@@ -22,7 +23,8 @@ MOST_STATIONS = 12
 
 
 def write_map_report(result: EtMap, path: PathLike, log: Log) -> None:
-    image, name = result.acquisition, MODELS[result.model]
+    """Write the HTML report on a map from `landsat_et`, `sebal` or `ssebop`."""
+    image, name = result.acquisition, model_named(result.model).name
     page = Page(
         f"Actual ET on {result.date}, by {name}", f"{image.name} ({image.description})", log
     )
@@ -36,7 +38,8 @@ def write_map_report(result: EtMap, path: PathLike, log: Log) -> None:
     if rows := anchor_rows(result):
         page.table(["", "Hot anchor", "Cold anchor"], list(zip(COLUMNS.values(), *rows))[1:])
     for member in result.members:
-        page.facts({f"{member.name}: {fact}": value for fact, value in member.facts.items()})
+        facts = {"Method": model_named(member.key).citation, **member.facts}
+        page.facts({f"{member.name}: {fact}": value for fact, value in facts.items()})
     _weather(page, result)
     _flags(page, result)
     page.heading("Settings")
@@ -47,10 +50,14 @@ def write_map_report(result: EtMap, path: PathLike, log: Log) -> None:
 
 def _error_to_expect(page: Page, result: EtMap) -> None:
     with ACCURACY.open(encoding="utf-8") as file:
-        row = next(row for row in csv.DictReader(file) if row["model"] == result.model)
+        scores = {row["model"]: row for row in csv.DictReader(file)}
+    row, name = scores.get(result.model), model_named(result.model).name
     page.heading("The error to expect")
+    if row is None:
+        page.text(f"The error of {name} was not measured. Check the map against local data.")
+        return
     page.text(
-        f"For one field on one day, {MODELS[result.model]} had an RMSE of {row['rmse']} mm/day and "
+        f"For one field on one day, {name} had an RMSE of {row['rmse']} mm/day and "
         f"a bias of {float(row['mbe']):+.2f} mm/day. That was measured with default settings on "
         f"{row['n']} Landsat 8 overpasses at {row['sites']} flux towers and lysimeters, all on "
         "cropland in the US, with reanalysis weather and anchors from whole scenes. Other "

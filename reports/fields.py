@@ -35,6 +35,7 @@ _HEADINGS = {
 
 
 def write_fields_report(result: FieldEt, path: PathLike, log: Log | None = None) -> None:
+    """Write the HTML report on a result of `field_et`."""
     summary, fields = result.summary, result.fields
     period = " to ".join(dict.fromkeys(str(day) for day in (summary.date, summary.end_date) if day))
     page = Page("ET per field", ", ".join(filter(None, (summary.title, period))), log)

@@ -16,7 +16,7 @@ from ..science.monthly_correction import LEAST_MONTH_DAYS
 from ..workflows.grid_weather import GridWeather
 from ..workflows.gridded.correction import SHIFTED, Correction
 from ..workflows.reference_et import daily_reference
-from ..workflows.weather.steps import daily_weather
+from ..workflows.weather.layer import read_weather
 from .comparison_figures import scatter_figure
 from .date_axis import label_dates
 from .figures import new_figure
@@ -38,8 +38,8 @@ _COLOURS = {"eto": GREEN, "tmax": RED, "tmin": BLUE, "ea": SKY, "wind": PURPLE, 
 
 def write_grid_weather_report(result: GridWeather, path: PathLike, log: Log | None = None) -> None:
     """Which product gave what, the daily values, the stations and any correction."""
-    days = daily_weather(result.weather)
-    days = days.assign(eto=daily_reference(days)["grass"].to_numpy())
+    weather = read_weather(result.weather)
+    days = weather.daily.table.assign(eto=daily_reference(weather)["grass"].to_numpy())
     every = np.unique(dates.days_of(days["date"].to_numpy()))
     page = Page("Gridded weather", f"{every[0]} to {every[-1]}", log)
     page.headline(str(len(result.stations)), "stations" if len(result.stations) > 1 else "station")

@@ -16,6 +16,7 @@ from .page import Page
 
 
 def write_season_report(result: Season, path: PathLike, log: Log | None = None) -> None:
+    """Write the HTML report on a result of `seasonal_et`."""
     days, whole = dates.days_of(result.daily["date"]), result.periods.iloc[0]
     reference = result.daily["reference"].to_numpy()
     page = Page("Seasonal ET", f"{days[0]} to {days[-1]}", log)

@@ -29,6 +29,7 @@ _INTERVALS = {"rmse": "RMSE", "mae": "MAE", "mbe": "Bias", "r": "r"}
 
 
 def write_validation_report(result: Validation, path: PathLike, log: Log | None = None) -> None:
+    """Write the HTML report on a result of `validate`."""
     pairs, table = result.pairs, result.statistics
     models = dict(list(pairs.groupby("model", sort=False)))
     is_single = len(models) == 1

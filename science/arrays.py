@@ -15,3 +15,11 @@ def clamp(values: Array, low: float, high: float = np.inf) -> Array:
     if np.any(values < low):
         values = np.maximum(values, low)
     return np.minimum(values, high) if high < np.inf and np.any(values > high) else values
+
+
+def first_known(*sources: Array) -> Array:
+    """Row by row, the first of `sources` that is not NaN."""
+    known = sources[0]
+    for source in sources[1:]:
+        known = np.where(np.isnan(known), source, known)
+    return known

@@ -12,17 +12,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array
+from .settings import OURS, Settings, setting
 
 MAX_WEATHER_GAP = 3  # days in a row over which reference ET is interpolated
 _NEVER = np.float32(-1e7)  # the last valid day of a pixel that has had none
 
 
 @dataclass(frozen=True)
-class GapRule:
-    """The most days between two valid dates, and the most beyond the first or the last."""
+class GapRule(Settings):
+    """How far a pixel's ET fraction is interpolated between its valid dates, and held beyond."""
 
-    max_gap: int = 48
-    hold: int = 16
+    max_gap: int = setting(
+        48,
+        "Longest gap between valid scenes",
+        "A pixel with a longer one is left empty.",
+        unit="days",
+        limits=(1, 1_000_000),
+        is_whole=True,
+        source=f"{OURS}, three Landsat cycles",
+    )
+    hold: int = setting(
+        16,
+        "Hold the first and last fraction for",
+        "How far the period may reach beyond a pixel's first and last valid scene.",
+        key="HOLD_DAYS",
+        unit="days",
+        limits=(0, 1_000_000),
+        is_whole=True,
+        source=f"{OURS}, one Landsat cycle",
+    )
 
 
 def scene_weights(scene_days: Array, days: Array) -> Array:

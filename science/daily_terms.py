@@ -4,52 +4,32 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Callable, NamedTuple
 
 import numpy as np
 
 from . import penman_monteith as pm
 from . import radiation_models as models
 from . import solar
-from .arrays import Array
+from .arrays import Array, first_known
 from .atmosphere import air_pressure
 from .atmosphere import saturation_vapour_pressure as e0
 from .choices import one_of
+from .procedures import FAO_WIND_FLOOR, Procedures
+from .radiation_sources import AUTOMATIC, MEASURED, RADIATION_MODELS, RadiationModel, cloud_cover
 
-AUTOMATIC = "automatic"
-MEASURED = "measured"
-FAO_WIND_FLOOR = 0.5  # m/s
-
-
-@dataclass(frozen=True)
-class Procedures:
-    """How gaps in the weather are filled. The defaults are FAO-56's."""
-
-    radiation: str = AUTOMATIC  # or a key of RADIATION_MODELS
-    angstrom_a: Array = models.ANGSTROM[0]
-    angstrom_b: Array = models.ANGSTROM[1]
-    krs: float = 0.16  # 0.19 on a coast
-    dew_point_depression: float = 0.0  # Tmin - Tdew without humidity; 2 to 3 in arid climates
-    default_wind: float = 2.0
-    floor_wind: bool = False  # raise wind to 0.5 m/s
-    wind_ratio: float = 1.0  # day wind over night wind, for Blaney-Criddle
-    full_clear_sky: bool = False  # ASCE appendix D in place of eq. 37
-    night_ratio: float = 0.8  # Rs/Rso where a sub-daily record holds no daylight
-    clip_negative: bool = False  # report dew as 0
-
-    def described(self) -> dict[str, object]:
-        """The settings that bear on daily rows, as a report lists them."""
-        return {
-            "Radiation source": self.radiation.replace("_", " "),
-            "Angstrom a": self.angstrom_a,
-            "Angstrom b": self.angstrom_b,
-            "kRs for the temperature range": self.krs,
-            "Tmin minus dew point without humidity (degC)": self.dew_point_depression,
-            "Wind where none was recorded (m/s)": self.default_wind,
-            "Wind raised to 0.5 m/s": self.floor_wind,
-            "Day wind over night wind": self.wind_ratio,
-            "Full clear-sky model": self.full_clear_sky,
-        }
+__all__ = [
+    "AUTOMATIC",
+    "FAO_WIND_FLOOR",
+    "MEASURED",
+    "RADIATION_MODELS",
+    "DailyTerms",
+    "Procedures",
+    "RadiationModel",
+    "Records",
+    "first_known",
+    "usable_wind",
+    "wind_flags",
+]
 
 
 @dataclass(frozen=True)
@@ -236,7 +216,7 @@ class DailyTerms:
         flags = {RADIATION_MODELS[name].flag: sources[name] for name in sources if name != MEASURED}
         if "black" in sources:
             flags["cloud_from_sunshine"] = sources["black"] & np.isnan(self.records.cloud)
-            flags["cloud_limited"] = _cloud(self) > models.BLACK_CLOUD_LIMIT
+            flags["cloud_limited"] = cloud_cover(self) > models.BLACK_CLOUD_LIMIT
         if "sabbagh" in sources:
             flags["ea_from_tmin"] = sources["sabbagh"] & np.isnan(self.observed_ea)
         return flags
@@ -245,14 +225,6 @@ class DailyTerms:
         ratio = pm.relative_radiation(self.rs, self.rso)
         longwave = pm.daily_longwave(self.tmax, self.tmin, ea, ratio, surface)
         return pm.net_radiation(self.rs, longwave)
-
-
-def first_known(*sources: Array) -> Array:
-    """Row by row, the first of `sources` that is not NaN."""
-    known = sources[0]
-    for source in sources[1:]:
-        known = np.where(np.isnan(known), source, known)
-    return known
 
 
 def usable_wind(recorded: Array, procedures: Procedures) -> Array:
@@ -268,61 +240,3 @@ def wind_flags(recorded: Array, procedures: Procedures) -> dict[str, Array]:
 def _rows_of(values: Records | Procedures, rows: Array) -> dict[str, Array]:
     columns = {item.name: getattr(values, item.name) for item in fields(values)}
     return {name: column[rows] for name, column in columns.items() if np.ndim(column)}
-
-
-def _angstrom(day: DailyTerms) -> Array:
-    a, b = day.procedures.angstrom_a, day.procedures.angstrom_b
-    return models.angstrom(day.ra, day.observed_sunshine_share, a, b)
-
-
-def _glover_mcculloch(day: DailyTerms) -> Array:
-    return models.glover_mcculloch(day.ra, day.observed_sunshine_share, day.records.latitude)
-
-
-def _cloud(day: DailyTerms) -> Array:
-    return first_known(day.records.cloud, 1 - day.observed_sunshine_share)
-
-
-def _black(day: DailyTerms) -> Array:
-    return models.black(day.ra, _cloud(day))
-
-
-def _temperature_range(day: DailyTerms) -> Array:
-    return models.temperature_range(day.ra, day.spread, day.rso, day.procedures.krs)
-
-
-def _sabbagh(day: DailyTerms) -> Array:
-    site = day.records
-    return models.sabbagh(
-        day.ra, site.sunshine, day.day_length, day.rh, site.tmax, site.latitude, site.month
-    )
-
-
-class RadiationModel(NamedTuple):
-    title: str
-    estimate: Callable[[DailyTerms], Array]
-    flag: str
-    needs: str
-
-
-# Saved models depend on this order: add at the end.
-RADIATION_MODELS = {
-    "angstrom": RadiationModel("Angstrom", _angstrom, "rs_from_sunshine", "sunshine"),
-    "glover_mcculloch": RadiationModel(
-        "Glover-McCulloch",
-        _glover_mcculloch,
-        "rs_from_glover_mcculloch",
-        "sunshine, below 60 degrees of latitude",
-    ),
-    "black": RadiationModel("Black", _black, "rs_from_cloud", "cloud or sunshine"),
-    "temperature_range": RadiationModel(
-        "Temperature range (Hargreaves)", _temperature_range, "rs_from_temperature", "tmax and tmin"
-    ),
-    "sabbagh": RadiationModel(
-        "Sabbagh (experimental)",
-        _sabbagh,
-        "rs_from_sabbagh",
-        "sunshine and a tmax of 5 degC or more, north of the equator",
-    ),
-    MEASURED: RadiationModel("Measured", lambda day: day.records.rs, "", "rs"),
-}

@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import Array
 
 EARTH_RADIUS_KM = 6371
+ELEVATION_RANGE = (-450, 8900)  # m, of all land
 
 
 def kilometres(longitude: Array, latitude: Array, to_longitude: Array, to_latitude: Array) -> Array:

@@ -103,7 +103,7 @@ def tasumi_albedo(reflectances: Sequence[Array]) -> Array:
     return _weighted(reflectances, TASUMI_WEIGHTS)
 
 
-class Haze(NamedTuple):
+class AtmosphericCorrection(NamedTuple):
     """What the air adds to red and NIR reflectance, and the share of each that it lets through."""
 
     red_path: float = 0
@@ -113,7 +113,7 @@ class Haze(NamedTuple):
 
     def surface_ndvi(self, ndvi: Array, red_plus_nir: Array = TYPICAL_RED_PLUS_NIR) -> Array:
         """The NDVI at the surface, from that above the haze."""
-        if self == Haze():
+        if self == AtmosphericCorrection():
             return ndvi
         half_sum = red_plus_nir / 2
         red = (half_sum * (1 - ndvi) - self.red_path) / self.red_transmittance
@@ -123,7 +123,7 @@ class Haze(NamedTuple):
 
 def clear_day_haze(
     red: Sequence[float], nir: Sequence[float], sine_of_sun: float, pressure: float
-) -> Haze:
+) -> AtmosphericCorrection:
     """Tasumi et al. (2008), from each band's C1 to C5 and Cb, at a vapour pressure of 1.5 kPa."""
     precipitable_water = 0.14 * 1.5 * pressure + 2.1
     terms = []
@@ -131,7 +131,7 @@ def clear_day_haze(
         depth = c2 * pressure - c3 * precipitable_water - c4
         down, up = c1 * math.exp(depth / sine_of_sun) + c5, c1 * math.exp(depth) + c5
         terms += [cb * (1 - down), down * up]
-    return Haze(*terms)
+    return AtmosphericCorrection(*terms)
 
 
 def _weighted(reflectances: Sequence[Array], weights: Sequence[float]) -> Array:
@@ -142,3 +142,6 @@ def _weighted(reflectances: Sequence[Array], weights: Sequence[float]) -> Array:
 def _emissivity(of_land: Array, of_water: float, ndvi: Array) -> Array:
     # Land reaches 0.98 at LAI 3 and water is higher still, so a maximum picks it.
     return np.maximum(np.minimum(of_land, 0.98), is_water(ndvi) * np.float32(of_water))
+
+
+Haze = AtmosphericCorrection  # its name in release 0.1.0

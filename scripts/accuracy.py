@@ -17,7 +17,7 @@ from ..formats import dates
 from ..formats.staging import write_text
 from ..reports.et_map import ACCURACY
 from ..science.map_settings import MapSettings, SebalSettings
-from ..workflows.et_models.model import MODELS
+from ..workflows.et_models.registry import MODELS
 from ..workflows.import_weather import import_weather
 from ..workflows.landsat_et import landsat_et
 from ..workflows.validate import validate

@@ -12,7 +12,10 @@ from ..formats import dates
 from ..science import statistics
 from ..science.arrays import Array
 from ..science.vegetation_et import ground_cover
-from ..workflows.et_models.model import MODELS
+from ..workflows.et_models.ensemble import ENSEMBLE
+from ..workflows.et_models.registry import MODELS, members_of
+from ..workflows.et_models.ssebop import SSEBOP
+from ..workflows.et_models.vegetation_index import VEGETATION_INDEX
 from .markdown import markdown_table
 from .tower_pixels import MODEL_COLUMNS
 
@@ -26,17 +29,18 @@ Variants = Mapping[tuple[str, float], pd.DataFrame]
 def pixel_tables(table: pd.DataFrame, variants: Variants) -> dict[str, str]:
     ours, textbook = variants["refined", 0.5], variants["textbook", 0.5]
     observed, places = table["tower_et"], _places(table)
-    models = {MODELS[name]: ours[name] for name in MODEL_COLUMNS}
+    models = {MODELS[name].name: ours[name] for name in MODEL_COLUMNS}
+    members = members_of(ENSEMBLE.key)
     rule = {"1.25 NDVI ETo": 1.25 * ours["ndvi"] * table["eto_gridmet"]}
     others = {
         "Ensemble, choices made with each place left out": _left_out(table, variants, places),
         "Mean of the members other than SSEBop": ours[
-            ["sebal", "sebal_classic", "vegetation_index"]
+            [m.key for m in members if m is not SSEBOP]
         ].mean(axis="columns"),
-        **{f"{MODELS[n]}, textbook": textbook[n] for n in ("sebal", "sebal_classic")},
+        **{f"{m.name}, textbook": textbook[m.key] for m in members if m.uses_anchors},
         **rule,
         "OpenET's geeSEBAL": table["openet_geesebal"],
-        "Ensemble, on OpenET's days": ours["ensemble"].where(table["openet_geesebal"].notna()),
+        "Ensemble, on OpenET's days": ours[ENSEMBLE.key].where(table["openet_geesebal"].notna()),
     }
     fluxes = [
         (f"{flux.capitalize()}, {name}", *_scores(table[f"tower_{flux}"], found[flux], places, 0))
@@ -73,7 +77,7 @@ def pixel_tables(table: pd.DataFrame, variants: Variants) -> dict[str, str]:
 
 def mead(towers: pd.DataFrame) -> str:
     names = {
-        **{name: MODELS[name] for name in MODEL_COLUMNS},
+        **{name: MODELS[name].name for name in MODEL_COLUMNS},
         "openet_ensemble": "OpenET's ensemble",
     }
     rows: list[Sequence[object]] = [
@@ -104,10 +108,9 @@ def _places(table: pd.DataFrame) -> pd.Series:
 
 def _left_out(table: pd.DataFrame, variants: Variants, places: pd.Series) -> pd.Series:
     """The ensemble, with each place estimated by the choices that suit the others best."""
+    members = [member.key for member in members_of(ENSEMBLE.key)]
     candidates = [
-        found.assign(vegetation_index=kc * found["grass"])[list(MODEL_COLUMNS[:-1])].mean(
-            axis="columns"
-        )
+        found.assign(**{VEGETATION_INDEX.key: kc * found["grass"]})[members].mean(axis="columns")
         for found in variants.values()
         for kc in _crop_coefficients(found["ndvi"])
     ]

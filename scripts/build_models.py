@@ -23,8 +23,8 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from qgis.PyQt.QtCore import QPointF, QSizeF
 
 from ..algorithms import parameters as p
-from ..algorithms.referenceet import STEPS
 from ..plugin.chains import FOLDER
+from ..workflows.settings import STEP
 from .headless import qgis_running
 
 STATION = "FILE COLUMNS LATITUDE LONGITUDE ELEVATION WIND_HEIGHT TIME_ZONE STAMP"
@@ -250,7 +250,7 @@ def station_to_reference() -> Chain:
     chain.step(
         "reference",
         "referenceet",
-        inputs_of("referenceet", "STEP", STEP={"default": list(STEPS).index("daily")}),
+        inputs_of("referenceet", "STEP", STEP={"default": list(STEP.options).index("daily")}),
         {"OUTPUT": "Calibrated reference ET"},
         WEATHER="weather.OUTPUT",
         METHODS="METHODS",

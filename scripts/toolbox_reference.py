@@ -95,6 +95,8 @@ def _kind(definition: Any) -> str:
     kind = definition.type()
     if kind == "number" and max(-definition.minimum(), definition.maximum()) < _NO_LIMIT:
         return f"{definition.minimum():g} to {definition.maximum():g}"
+    if kind == "number" and definition.minimum() > -_NO_LIMIT:
+        return f"{definition.minimum():g} or more"
     if kind == "file" and definition.behavior() == definition.Behavior.Folder:
         return "folder"
     several = kind in ("enum", "field") and definition.allowMultiple()

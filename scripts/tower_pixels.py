@@ -25,15 +25,16 @@ from ..formats.tables.numbers import to_numbers
 from ..science import overpass, penman_monteith, sebal, solar, surface, surface_energy, terrain
 from ..science.anchors import crop_albedo
 from ..science.atmosphere import WATTS_PER_DAILY_MJ, ZERO_CELSIUS, air_pressure
-from ..science.map_settings import MapSettings, SurfaceSettings
+from ..science.map_settings import MapSettings, SebalSettings, SurfaceSettings
 from ..science.pixels import Pixels
-from ..workflows.et_models import ssebop as ssebop_model
-from ..workflows.et_models.anchors import Anchor
-from ..workflows.et_models.model import Model, daily_et, vegetation_index
-from ..workflows.et_models.sebal import calibrated
+from ..workflows.et_models.entry import EtModel, Fitting
+from ..workflows.et_models.registry import MODELS, members_of
+from ..workflows.et_models.sebal import SEBAL, calibrated
+from ..workflows.et_models.ssebop import SSEBOP, ssebop_model
 from ..workflows.maps.candidate_pixels import NoCandidates
+from ..workflows.maps.fitted_model import Anchor, Model, daily_et
 
-MODEL_COLUMNS = ("sebal", "ssebop", "sebal_classic", "vegetation_index", "ensemble")
+MODEL_COLUMNS = tuple(sorted(MODELS, key=lambda key: MODELS[key].fit is None))  # ensemble last
 OVERPASS_HOUR = 10.5  # mean solar time
 TEMPERATURE_RANGE = 14.0  # K; that of a clear day over US cropland
 
@@ -87,22 +88,38 @@ def _estimate(row: Row, settings: MapSettings, gridmet: float) -> dict[str, floa
     sun = terrain.sun_at(row["lat"], row["lon"], int(row["doy"]), utc_hour)
     pixel = _pixel(row, _weather(row, utc_hour, gridmet))
     hot, cold = (_anchor(kind, row, pixel, sun) for kind in ("hot", "cold"))
-    c_factor = cold.pixel.lst / (pixel.weather["tmax"] + ZERO_CELSIUS)
-    models: list[Model] = [
-        ssebop_model.ssebop_model(replace(settings.ssebop, c_factor=c_factor), sun),
-        vegetation_index(surface.Haze()),
-    ]
-    for condition in ("classic", "metric"):
-        chosen = sebal.resolve(replace(settings.sebal, cold_condition=condition), has_station=True)
-        air = sebal.air_over(chosen, sun, cold.pixel, row["elev_m"])
-        site = sun, surface.Haze(), row["elev_m"]
+    fitting = Fitting(settings, sun, surface.AtmosphericCorrection(), Log())
+    models = {}
+    for key, entry in MODELS.items():
         with suppress(NoCandidates):  # as in a map, the ensemble does without this member
-            radiation = _hot_radiation(row, air, hot.pixel)
-            models.append(calibrated(chosen, *site, (hot, cold), Log(), radiation))
-    found = {model.key: float(daily_et([model], pixel)[0]["eta"]) for model in models}
-    rn, g = air.radiation(pixel)
-    found["ensemble"] = float(daily_et(models, pixel)[0]["eta"])
+            models[key] = _fit(entry, fitting, row, (hot, cold))
+    found = {}
+    for key in MODELS:
+        if members := [model for one in members_of(key) if (model := models.get(one.key))]:
+            found[key] = float(daily_et(members, pixel)[0]["eta"])
+    rn, g = _forcing(settings.sebal, sun, cold, row).radiation(pixel)
     return {**found, "ndvi": pixel.ndvi, "grass": pixel.weather["grass"], "rn": rn, "g": g}
+
+
+def _fit(
+    entry: EtModel, fitting: Fitting, row: Row, anchors: tuple[Anchor, Anchor]
+) -> Model | None:
+    """A model that would calibrate itself on the image gets the table's anchors in its place."""
+    (hot, cold), settings = anchors, fitting.settings
+    if entry is SSEBOP:
+        c_factor = cold.pixel.lst / (cold.pixel.weather["tmax"] + ZERO_CELSIUS)
+        return ssebop_model(settings.ssebop, fitting.sun, c_factor)
+    if entry.uses_anchors:
+        chosen = replace(settings.sebal, cold_condition="metric" if entry is SEBAL else "classic")
+        forcing = _forcing(chosen, fitting.sun, cold, row)
+        site = fitting.sun, fitting.correction, row["elev_m"]
+        radiation = _hot_radiation(row, forcing, hot.pixel)
+        return calibrated(forcing.settings, *site, anchors, fitting.log, radiation)
+    return entry.fit(fitting) if entry.fit else None
+
+
+def _forcing(settings: SebalSettings, sun: terrain.Sun, cold: Anchor, row: Row) -> sebal.Air:
+    return sebal.air_over(sebal.resolve(settings, has_station=True), sun, cold.pixel, row["elev_m"])
 
 
 def _weather(row: Row, utc_hour: float, gridmet: float) -> dict[str, float]:

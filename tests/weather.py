@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from etkit.workflows.weather.layer import read_weather
 
 COEFFICIENTS_V1 = Path(__file__).with_name("fixtures") / "coefficients_v1.csv"
 
@@ -54,3 +55,15 @@ def hours(start="2015-07-15", count=24, step=1.0, offset="+03:30"):
             "rain": 0.1 * step,
         }
     )
+
+
+def hourly_weather(table, log=None):
+    return read_weather(read_weather(table).hourly, log).table
+
+
+def daily_weather(table, log=None):
+    return read_weather(read_weather(table).daily, log).table
+
+
+def monthly_weather(table, log=None):
+    return read_weather(read_weather(table).monthly, log).table

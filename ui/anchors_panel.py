@@ -24,7 +24,7 @@ from .panel_parts import Messages, PointTool
 from .translation import tr
 
 if TYPE_CHECKING:
-    from ..workflows.et_models.anchors import Anchor
+    from ..workflows.maps.fitted_model import Anchor
     from ..workflows.previews.anchor_candidates import AnchorSurvey
 
 

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from ..errors import SettingError
 from ..formats.geometry import Extent, Point, Shapes
 from ..formats.staging import PathLike
+from ..science.geodesy import ELEVATION_RANGE
+from ..science.settings import Settings, setting
 
 
 @dataclass(frozen=True)
-class Area:
+class Area(Settings):
     """Everything is optional, and may be in any CRS and at any resolution.
 
     `elevation` (m) stands for the ground where there is no `dem`. Pixels where `mask` is not 0 are
@@ -21,7 +23,13 @@ class Area:
     """
 
     dem: PathLike | None = None
-    elevation: float | None = None
+    elevation: float | None = setting(
+        None,
+        "Elevation, if there is no DEM",
+        "The height of level ground. It sets the air's pressure and transmissivity.",
+        unit="m",
+        limits=ELEVATION_RANGE,
+    )
     extent: Extent | None = None
     mask: PathLike | None = None
     anchor_area: Shapes | PathLike | None = None
@@ -31,5 +39,6 @@ class Area:
     cold: Point | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if bool(self.land_cover) != bool(self.land_classes):
             raise SettingError("Give the land-cover raster and its farmland classes, or neither.")

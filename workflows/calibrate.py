@@ -19,10 +19,13 @@ from ..science.arrays import Array
 from ..science.daily_terms import DailyTerms, Procedures
 from ..science.et_methods import ANGSTROM_FIT, METHODS, CoefficientSet, Method
 from ..science.refitting import refit
+from ..science.settings import checked
 from ..science.statistics import INDICES, fit_line, indices
 from ..wording import listed
 from .compare import ALL, group_label
+from .settings import FULL_SETS, KEEP_SUBSTITUTED, MONTHLY, TRAIN_SHARE
 from .stations.reference_days import candidate_methods, reference_days
+from .weather.layer import WeatherLike
 from .weather.station_days import StationDays, merge_flags, report_flags
 
 RAW = "raw"
@@ -65,15 +68,16 @@ class _Fit(NamedTuple):
     on_bound: Sequence[str] = ()
 
 
+@checked(TRAIN_SHARE, FULL_SETS, KEEP_SUBSTITUTED, MONTHLY)
 def calibrate(
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     methods: Sequence[str] = (),
     *,
     observed: str | None = None,
-    train_share: float = 0.7,
-    full_sets: bool = False,
-    keep_substituted: bool = False,
-    monthly: bool = False,
+    train_share: float = TRAIN_SHARE.default,
+    full_sets: bool = FULL_SETS.default,
+    keep_substituted: bool = KEEP_SUBSTITUTED.default,
+    monthly: bool = MONTHLY.default,
     procedures: Procedures | None = None,
     log: Log | None = None,
 ) -> Calibration:
@@ -85,8 +89,6 @@ def calibrate(
     sunshine were both recorded. A fit that cannot be made is a warning, and the others go on.
     """
     log, procedures = log or Log(), procedures or Procedures()
-    if not 0 < train_share < 1:
-        raise InputError(f"The training share is {train_share:g}. Give a fraction such as 0.7.")
     truth = reference_days(
         weather, observed, procedures, log, keep_substituted=keep_substituted, monthly=monthly
     )

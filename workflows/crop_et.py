@@ -15,7 +15,6 @@ from ..formats.published import OWN_CROP, crops
 from ..formats.schemas.weather import (
     SITE_COLUMNS,
     add_flags,
-    as_weather,
     is_monthly,
     station_rows,
     values,
@@ -26,21 +25,24 @@ from ..science.arrays import Array
 from ..science.choices import one_of
 from ..science.crop_curve import STAGES, Crop
 from ..science.daily_terms import Procedures
-from .reference_et import reference_of
+from ..science.settings import checked
+from .settings import ADJUST, CROP_CHANGES
+from .weather.layer import WeatherLike, read_weather
+from .weather.reference import reference_of
 from .weather.station_days import station_days
-from .weather.steps import to_days
 
 _EVERY_YEAR = re.compile(r"-{0,2}(\d\d?)-(\d\d?)")
 _PLANTING = "The planting date"
 
 
+@checked(ADJUST)
 def crop_et(
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     crop: str,
     planting: str | Sequence[object],
     *,
     changes: Mapping[str, float] | None = None,
-    adjust: bool = True,
+    adjust: bool = ADJUST.default,
     procedures: Procedures | None = None,
     log: Log | None = None,
 ) -> pd.DataFrame:
@@ -55,7 +57,7 @@ def crop_et(
     """
     log = log or Log()
     plant = _crop(crop, changes or {})
-    days = station_days(to_days(as_weather(weather, log), log), procedures, log)
+    days = station_days(read_weather(weather, log).days_or_longer(), procedures, log)
     reference = _day_by_day(reference_of(days, log), days.weather)
     recorded = dates.days_of(reference["date"].to_numpy())
     starts = _planting_days(planting, recorded, log)
@@ -76,16 +78,14 @@ def crop_et(
 
 
 def _crop(name: str, changes: Mapping[str, float]) -> Crop:
+    stated = {one.name: one for one in CROP_CHANGES}
+    for field, value in changes.items():
+        one_of(stated, field, "crop value").check(value)
     blank = Crop(*[np.nan] * len(Crop._fields))
     crop = one_of({**crops(), OWN_CROP: blank}, name, "crop")._replace(**changes)
     if lacking := [field.upper() for field, value in crop._asdict().items() if np.isnan(value)]:
         raise InputError(
             f'The crop "{name}" has no {", ".join(lacking)}. Give them under Advanced parameters.'
-        )
-    if min(crop) < 0 or min(crop.l_dev, crop.l_late) < 1 or (crop.stage_ends % 1).any():
-        raise InputError(
-            "Crop coefficients cannot be negative, and stage lengths are whole days, with at least "
-            "one each for development and late season."
         )
     return crop
 

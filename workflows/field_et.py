@@ -18,9 +18,11 @@ from ..formats.products.dated_rasters import DatedRaster, dated_rasters, warn_of
 from ..formats.staging import PathLike
 from ..formats.vector.polygons import Outlines, buffered, valid_polygons
 from ..science.arrays import Array
+from ..science.settings import checked
 from ..wording import listed
 from .fields.summary import Summary, summarise
 from .fields.zonal import Zonal, zonal_statistics
+from .settings import INNER_BUFFER, MIN_VALID_FIELD, RASTER_SCALE, RASTER_UNIT
 
 SQUARE_METRES_PER_HA = 10_000
 DOUBTFUL_SHARE = 0.5
@@ -40,13 +42,14 @@ class FieldEt:
     min_valid_share: float
 
 
+@checked(INNER_BUFFER, MIN_VALID_FIELD, RASTER_UNIT, RASTER_SCALE)
 def field_et(
     rasters: Sequence[PathLike],
     fields: Shapes | PathLike,
     *,
     ids: Sequence[object] | None = None,
-    inner_buffer: float = 0,
-    min_valid_share: float = 0,
+    inner_buffer: float = INNER_BUFFER.default,
+    min_valid_share: float = MIN_VALID_FIELD.default,
     unit: str | None = None,
     scale: float | None = None,
     engine: Engine | None = None,
@@ -60,8 +63,6 @@ def field_et(
     on. `unit` and `scale` describe other people's rasters, as in `dated_rasters`.
     """
     log = log or Log()
-    if not (inner_buffer >= 0 and 0 <= min_valid_share <= 1):
-        raise InputError("The inner buffer must be 0 m or more, and the valid share 0 to 1.")
     shapes = fields if isinstance(fields, Shapes) else read_shapes(fields)
     names = _names(ids, len(shapes.wkb), log)
     layers = dated_rasters(rasters, unit=unit, scale=scale, log=log)

@@ -14,13 +14,12 @@ from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
 from ..formats.geometry import Extent
-from ..formats.gridded.products import ETO_UNITS
 from ..formats.gridded.unpack import find_files
 from ..formats.schemas.weather import SITE_COLUMNS
 from ..formats.staging import PathLike
 from ..science.arrays import Array
-from ..science.choices import one_of
 from ..science.daily_terms import first_known
+from ..science.settings import checked
 from ..wording import listed
 from .gridded.correction import Correction, correct, observed_days
 from .gridded.gaps import needs_met, places_with_data
@@ -28,6 +27,8 @@ from .gridded.places import elevations, places_of_extent, places_of_points
 from .gridded.quantities import SUPPLIED, cell_heights, quantities_for
 from .gridded.rows import Rows, Use
 from .gridded.sources import Source, read_sources
+from .settings import ALLOW_MISSING, GRID_ELEVATION, WAPOR_UNIT
+from .weather.layer import WeatherLike
 
 BIAS_WARNING = (
     "Reanalyses tend to overstate reference ET over irrigated land: they largely ignore "
@@ -50,6 +51,7 @@ class GridWeather:
     settings: dict[str, object]
 
 
+@checked(GRID_ELEVATION, ALLOW_MISSING, WAPOR_UNIT)
 def grid_weather(
     sources: PathLike | Iterable[PathLike],
     *,
@@ -58,8 +60,8 @@ def grid_weather(
     extent: Extent | None = None,
     dem: PathLike | None = None,
     elevation: float | None = None,
-    correct_with: pd.DataFrame | None = None,
-    allow_missing: bool = False,
+    correct_with: WeatherLike | None = None,
+    allow_missing: bool = ALLOW_MISSING.default,
     wapor_unit: str | None = None,
     log: Log | None = None,
 ) -> GridWeather:
@@ -77,8 +79,6 @@ def grid_weather(
     """
     log = log or Log()
     zone = dates.parse_zone(time_zone)
-    if wapor_unit:
-        one_of(dict.fromkeys(ETO_UNITS), wapor_unit, "unit of WaPOR files")
     files = find_files([sources] if isinstance(sources, (str, os.PathLike)) else sources)
     if not files:
         raise InputError("There are no files to read. Choose the downloads, or their folder.")

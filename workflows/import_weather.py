@@ -31,6 +31,8 @@ from ..formats.tables.file import Sheet
 from ..formats.tables.header import unique_names
 from ..formats.tables.numbers import missing_codes, parse_numbers
 from ..science.arrays import Array
+from ..science.settings import checked
+from .settings import STAMP, WIND_HEIGHT
 from .stations.import_checks import (
     HUMIDITY,
     NEEDS,
@@ -60,6 +62,7 @@ class WeatherImport:
     settings: dict[str, object]
 
 
+@checked(WIND_HEIGHT, STAMP)
 def import_weather(
     source: Source,
     *,
@@ -71,7 +74,7 @@ def import_weather(
     station_field: str | None = None,
     wind_height: float | None = None,
     time_zone: str | None = None,
-    stamp: str = "end",
+    stamp: str = STAMP.default,
     name: str = "table",
     log: Log | None = None,
 ) -> WeatherImport:

@@ -16,24 +16,25 @@ from ..science.arrays import Array
 from ..science.map_settings import MapSettings, SurfaceSettings
 from ..science.pixels import Pixels
 from .area import Area
-from .et_map import EtMap, map_et, surface_needs
-from .et_models import ssebop as ssebop_model
-from .et_models.model import DEFAULT_MODEL, WITH_ANCHORS
+from .et_map import EtMap
+from .et_models.mapping import map_et, with_weather
+from .et_models.registry import DEFAULT_MODEL, members_of, resolved, surface_needs
+from .et_models.ssebop import SSEBOP, scene_c_factor
 from .maps.candidate_pixels import survey
-from .maps.image_weather import solar_date, with_weather
+from .maps.image_weather import solar_date
 from .maps.landsat_source import LandsatSource
 from .maps.rendering import render, reserve
 from .maps.scene_inputs import Landscape
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from .weather.layer import WeatherLike
 
 SURFACE_LAYERS = ("lst", "ndvi", "albedo", "lai")
 
 
 def landsat_et(
     scene: PathLike,
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     outputs: Mapping[str, PathLike],
     model: str = DEFAULT_MODEL,
     *,
@@ -45,11 +46,12 @@ def landsat_et(
     """Map daily ET from a scene's MTL file or archive and a weather layer.
 
     `model` is "sebal", "ssebop", "sebal_classic", "ensemble" or "vegetation_index". `outputs` maps
-    quantities to the GeoTIFFs to write: "eta", "etf", "quality", and the model's own LAYERS.
+    quantities to the GeoTIFFs to write: "eta", "etf", "quality", and the model's own layers:
+    "rn", "g", "h" and "le" for SEBAL, "dt" and "tcold" for SSEBop, and "spread" for the ensemble.
     """
-    area, settings, log = area or Area(), _resolved(settings), log or Log()
+    area, settings, log = area or Area(), resolved(model, settings or MapSettings()), log or Log()
     source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log)
-    if (area.hot or area.cold) and model not in WITH_ANCHORS:
+    if (area.hot or area.cold) and not any(one.uses_anchors for one in members_of(model)):
         log.warn("This model has no anchors, so those that were given were not used.")
     landscape = with_weather(source, area, weather, {}, model, settings, log)
     return map_et(landscape, model, outputs, settings, engine or Engine(), log)
@@ -57,7 +59,7 @@ def landsat_et(
 
 def landsat_c_factor(
     scene: PathLike,
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     *,
     area: Area | None = None,
     settings: MapSettings | None = None,
@@ -65,12 +67,13 @@ def landsat_c_factor(
     log: Log | None = None,
 ) -> float:
     """A scene's SSEBop c factor, without mapping it. Too few green pixels are an InputError."""
-    settings, log, needs = _resolved(settings), log or Log(), frozenset({"lst", "tmax"})
+    settings = resolved(SSEBOP.key, settings or MapSettings())
+    log, needs = log or Log(), frozenset({"lst", "tmax"})
     source = LandsatSource(scene, needs, settings.surface, log)
-    landscape = with_weather(source, area or Area(), weather, {}, "ssebop", settings, log)
-    landscape.weather.require(needs, "SSEBop")
+    landscape = with_weather(source, area or Area(), weather, {}, SSEBOP.key, settings, log)
+    landscape.weather.require(needs, SSEBOP.name)
     found = survey(landscape, needs, engine or Engine(), log)
-    return ssebop_model.scene_c_factor(landscape, settings.ssebop, found)
+    return scene_c_factor(landscape, settings.ssebop, found)
 
 
 def landsat_surface(
@@ -109,8 +112,3 @@ def landsat_surface(
         targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
         tally = render(landscape, needs, paint, targets, (), engine or Engine(), log).tally
     return tally["valid"] / tally["imaged"]
-
-
-def _resolved(settings: MapSettings | None) -> MapSettings:
-    settings = settings or MapSettings()
-    return replace(settings, ssebop=ssebop_model.resolve(settings.ssebop))

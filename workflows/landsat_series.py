@@ -21,20 +21,21 @@ from ..formats.raster.file_stamps import raster_stamp
 from ..formats.raster.grid import Grid, same_crs
 from ..formats.staging import PathLike
 from ..science.map_settings import MapSettings
+from ..science.settings import checked
 from .area import Area
-from .et_map import members_of
-from .et_models import ssebop as ssebop_model
-from .et_models.model import DEFAULT_MODEL
+from .et_models.registry import DEFAULT_MODEL, members_of, resolved
+from .et_models.ssebop import SSEBOP
 from .maps.scene_inputs import window_to_map
 from .series import summary as series_summary
 from .series.cluster import open_cluster
 from .series.grid import common_lattice, grid_around
-from .series.limits import MAX_CLOUD
 from .series.records import Records, fingerprint
 from .series.run import Runner, SeriesRun, files_of, run_here
 from .series.scenes import Entry, entries_of, usable
 from .series.steps import Job
 from .series.weather import SeriesWeather
+from .settings import MAX_CLOUD, SEASONAL_C, WRITE_NDVI
+from .weather.layer import WeatherLike
 
 _RASTERS = ("dem", "mask", "land_cover")
 
@@ -54,17 +55,18 @@ class Series:
     c_factor: float | None
 
 
+@checked(MAX_CLOUD, SEASONAL_C, WRITE_NDVI)
 def landsat_series(
     folder: PathLike,
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     output_folder: PathLike,
     model: str = DEFAULT_MODEL,
     *,
     area: Area | None = None,
     settings: MapSettings | None = None,
-    max_cloud: float = MAX_CLOUD,
-    seasonal_c: bool = False,
-    ndvi: bool = False,
+    max_cloud: float = MAX_CLOUD.default,
+    seasonal_c: bool = SEASONAL_C.default,
+    ndvi: bool = WRITE_NDVI.default,
     scheduler: Any = None,
     engine: Engine | None = None,
     log: Log | None = None,
@@ -78,7 +80,7 @@ def landsat_series(
     """
     log, folder, target = log or Log(), Path(folder).absolute(), Path(output_folder).absolute()
     job = Job("", str(folder), model, _portable(area or Area()), settings or MapSettings(), engine)
-    seasonal_c = _check_settings(job, max_cloud, seasonal_c, log)
+    seasonal_c = _check_settings(job, seasonal_c, log)
     ground = _fingerprint_of(job.area)
     downloads, records = find_downloads(folder, target, log), Records(target)
     stations = SeriesWeather(weather, log)
@@ -129,14 +131,10 @@ def _fingerprint_of(area: Area) -> str:
     return fingerprint({**vars(area), **stamps})
 
 
-def _check_settings(job: Job, max_cloud: float, seasonal_c: bool, log: Log) -> bool:
+def _check_settings(job: Job, seasonal_c: bool, log: Log) -> bool:
     """Stop on what would fail every scene, and say whether a seasonal c factor applies."""
-    has_ssebop = "ssebop" in members_of(job.model)
-    ssebop = ssebop_model.resolve(job.settings.ssebop)
-    if not 0 <= max_cloud <= 100:
-        raise SettingError(
-            f"The greatest cloud cover is {max_cloud:g}. Give a percentage, 0 to 100."
-        )
+    has_ssebop = SSEBOP in members_of(job.model)
+    ssebop = resolved(job.model, job.settings).ssebop
     if seasonal_c and not has_ssebop:
         log.warn("Only SSEBop and the ensemble have a c factor, so no seasonal one was used.")
     elif seasonal_c and ssebop.cold_limit in ("fixed", "fano"):
@@ -206,7 +204,6 @@ def _fix_c_factor(run: SeriesRun, entries: Sequence[Entry], log: Log) -> float:
         f"scenes, which range from {min(factors):.4f} to {max(factors):.4f}."
     )
     ssebop = replace(settings.ssebop, cold_limit="fixed", c_factor=mean)
-    ssebop_model.resolve(ssebop)  # refuses an impossible one
     run.job = replace(run.job, settings=replace(settings, ssebop=ssebop))
     return mean
 

@@ -13,25 +13,29 @@ from ..science import penman_monteith, solar
 from ..science.arrays import Array
 from ..science.daily_terms import DailyTerms, Records
 from ..science.map_settings import MapSettings, SebalSettings, SsebopSettings
+from ..science.settings import checked
 from .area import Area
-from .et_map import EtMap, map_et
-from .et_models import ssebop as ssebop_model
+from .et_map import EtMap
+from .et_models.mapping import map_et, with_weather
+from .et_models.sebal import form_of
+from .et_models.ssebop import SSEBOP, resolve
 from .layer_source import LayerSource, SurfaceLayers
-from .maps.image_weather import with_weather
 from .maps.map_weather import Typed
 from .maps.scene_inputs import Landscape
 from .maps.surface_source import Block
+from .settings import ETO, ETR_DAY, ETR_HOUR, RS_DAY, TMAX, TMIN, WIND
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from .weather.layer import WeatherLike
 
 USUAL_HOUR_SHARE = (0.04, 0.25)  # of the day's alfalfa ET
 
 
+@checked(WIND, ETR_HOUR, ETR_DAY, RS_DAY)
 def sebal(
     layers: SurfaceLayers,
     outputs: Mapping[str, PathLike],
-    weather: pd.DataFrame | None = None,
+    weather: WeatherLike | None = None,
     *,
     wind: float | None = None,
     etr_hour: float | None = None,
@@ -61,7 +65,7 @@ def sebal(
         log.note("With no LAI layer, leaf area was estimated from NDVI.")
     typed = {"overpass_wind": wind, "overpass_etr": etr_hour, "alfalfa": etr_day, "rs": rs_day}
     is_classic = settings.cold_condition == "classic"
-    model, chosen = "sebal_classic" if is_classic else "sebal", MapSettings(sebal=settings)
+    model, chosen = form_of(settings).key, MapSettings(sebal=settings)
     source = LayerSource(layers, log)
     landscape = with_weather(source, area or Area(), weather, typed, model, chosen, log)
     if settings.upscaling == "evaporative" or (is_classic and settings.upscaling == "automatic"):
@@ -69,10 +73,11 @@ def sebal(
     return map_et(landscape, model, outputs, chosen, engine or Engine(), log)
 
 
+@checked(TMAX, TMIN, ETO)
 def ssebop(
     layers: SurfaceLayers,
     outputs: Mapping[str, PathLike],
-    weather: pd.DataFrame | None = None,
+    weather: WeatherLike | None = None,
     *,
     tmax: Typed | None = None,
     tmin: Typed | None = None,
@@ -88,7 +93,7 @@ def ssebop(
     (mm/day), each as a number or a raster.
     """
     log = log or Log()
-    settings = ssebop_model.resolve(settings or SsebopSettings(), bool(layers.albedo))
+    settings = resolve(settings or SsebopSettings(), bool(layers.albedo))
     if weather is None and (tmax is None or tmin is None):
         raise InputError(
             "SSEBop needs a weather layer, or the day's maximum and minimum temperature."
@@ -99,10 +104,10 @@ def ssebop(
         raise InputError("The typed reference ET is for grass. Set the reference crop to grass.")
     typed = {"tmax": tmax, "tmin": tmin, "grass": eto}
     source, chosen = LayerSource(layers, log), MapSettings(ssebop=settings)
-    landscape = with_weather(source, area or Area(), weather, typed, "ssebop", chosen, log)
+    landscape = with_weather(source, area or Area(), weather, typed, SSEBOP.key, chosen, log)
     if weather is None and eto is None:
         _reference_from_temperature(landscape, settings.reference, log)
-    return map_et(landscape, "ssebop", outputs, chosen, engine or Engine(), log)
+    return map_et(landscape, SSEBOP.key, outputs, chosen, engine or Engine(), log)
 
 
 def _assume_clear_day(landscape: Landscape, log: Log) -> None:

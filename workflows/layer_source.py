@@ -16,13 +16,18 @@ from ..formats.raster.layer_units import Layer
 from ..formats.staging import PathLike
 from ..science import surface, terrain
 from ..science.arrays import Array
+from ..science.settings import Settings, setting
 from .maps.surface_source import Acquisition, Block, Needs
 
 _SAME_TIME = timedelta(minutes=10)
+_CODING: dict[str, Any] = {
+    "tip": "Value = stored number x scale + offset. Empty: from the file, or else recognised.",
+    "limits": (-np.inf, np.inf),
+}
 
 
 @dataclass(frozen=True)
-class SurfaceLayers:
+class SurfaceLayers(Settings):
     """Raster files, and the time at which they were taken, which our own layers bring with them.
 
     The map gets the grid of `lst`. Usual units and scales are recognised, and any other is given
@@ -34,10 +39,10 @@ class SurfaceLayers:
     albedo: PathLike | None = None
     lai: PathLike | None = None
     overpass: datetime | None = None
-    lst_scale: float | None = None
-    lst_offset: float | None = None
-    ndvi_scale: float | None = None
-    albedo_scale: float | None = None
+    lst_scale: float | None = setting(None, "Scale of the temperature layer", **_CODING)
+    lst_offset: float | None = setting(None, "Offset of the temperature layer", unit="K", **_CODING)
+    ndvi_scale: float | None = setting(None, "Scale of the NDVI layer", **_CODING)
+    albedo_scale: float | None = setting(None, "Scale of the albedo layer", **_CODING)
 
 
 class LayerSource:
@@ -103,8 +108,8 @@ class LayerSource:
             is_simulated=bool(self._made_with.get("simulated")),
         )
 
-    def haze(self, pressure: float) -> surface.Haze:
-        return surface.Haze(*self._ndvi_made_with.get("haze", ()))
+    def haze(self, pressure: float) -> surface.AtmosphericCorrection:
+        return surface.AtmosphericCorrection(*self._ndvi_made_with.get("haze", ()))
 
     def bands(self, needs: Needs) -> list[str]:
         return [name for name in self._layers if name in needs or name == "ndvi"]

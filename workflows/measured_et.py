@@ -28,7 +28,9 @@ from ..formats.stations.variables import FLUXES
 from ..formats.tables.numbers import distinct_texts, parse_numbers
 from ..science import atmosphere
 from ..science.arrays import Array
-from ..science.tower_fluxes import CLOSURES, MIN_COVERAGE, closure_ratio, evaporation_rate
+from ..science.settings import checked
+from ..science.tower_fluxes import closure_ratio, evaporation_rate
+from .settings import CLOSURE, MIN_COVERAGE, STAMP
 
 _LATENT_HEAT = atmosphere.LATENT_HEAT * 1e6  # J/kg
 _SHORT_GAP = 2  # h
@@ -46,6 +48,7 @@ class _Daily(NamedTuple):
     longest_gap: Array  # h
 
 
+@checked(STAMP, CLOSURE, MIN_COVERAGE)
 def measured_et(
     source: Source,
     *,
@@ -56,9 +59,9 @@ def measured_et(
     stations: pd.DataFrame | None = None,
     station_field: str | None = None,
     time_zone: str | None = None,
-    stamp: str = "end",
-    closure: str = "none",
-    min_coverage: float = MIN_COVERAGE,
+    stamp: str = STAMP.default,
+    closure: str = CLOSURE.default,
+    min_coverage: float = MIN_COVERAGE.default,
     name: str = "table",
     log: Log | None = None,
 ) -> pd.DataFrame:
@@ -70,8 +73,6 @@ def measured_et(
     other arguments are those of `import_weather`, and `columns` takes et, le, h, rn and g.
     """
     log = log or Log()
-    if closure not in CLOSURES:
-        raise InputError(f'The closure "{closure}" is not known. Use {", ".join(CLOSURES)}.')
     table = describe(open_table(source, name, log), columns, FLUXES)
     site = Site(latitude, longitude, elevation, stations, station_field)
     records = read_records(table, site, time_zone, stamp, log, needs_zone=False)

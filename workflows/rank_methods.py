@@ -14,9 +14,12 @@ from ..science.arrays import Array
 from ..science.choices import one_of
 from ..science.daily_terms import RADIATION_MODELS, Procedures
 from ..science.et_methods import METHODS, Method, methods_named
+from ..science.settings import checked
 from ..science.statistics import INDICES, critical_t, indices
 from .compare import groups_of
+from .settings import KEEP_SUBSTITUTED
 from .stations.reference_days import ReferenceDays, reference_days
+from .weather.layer import WeatherLike
 from .weather.station_days import merge_flags, report_flags
 
 
@@ -31,13 +34,14 @@ class Ranking:
     settings: dict[str, object]
 
 
+@checked(KEEP_SUBSTITUTED)
 def rank_methods(
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     methods: Sequence[str] = (),
     radiation_models: Sequence[str] = (),
     *,
     observed: str | None = None,
-    keep_substituted: bool = False,
+    keep_substituted: bool = KEEP_SUBSTITUTED.default,
     procedures: Procedures | None = None,
     log: Log | None = None,
 ) -> Ranking:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Callable
 
 import numpy as np
 import pandas as pd
@@ -11,31 +10,35 @@ import pandas as pd
 from ..errors import InputError
 from ..feedback import Log
 from ..formats.published import presets
-from ..formats.schemas.coefficients import POOLED, read_coefficients
-from ..formats.schemas.weather import SITE_COLUMNS, add_flags, as_weather, is_sub_daily, values
+from ..formats.schemas.coefficients import POOLED as ALL_STATIONS
+from ..formats.schemas.coefficients import read_coefficients
+from ..formats.schemas.weather import add_flags, is_sub_daily
 from ..formats.tables.columns import with_columns
 from ..science.arrays import Array
 from ..science.choices import one_of
-from ..science.daily_terms import Procedures, first_known
-from ..science.et_methods import ANGSTROM_FIT, METHODS, CoefficientSet, Method, methods_named
+from ..science.daily_terms import Procedures
+from ..science.et_methods import ANGSTROM_FIT, CoefficientSet, Method, methods_named
+from ..science.settings import checked
+from .settings import FIT, POOLED, STEP
 from .stations.local_coefficients import LocalCoefficients
-from .weather.station_days import StationDays, merge_flags, report_flags, station_days
+from .weather.layer import Weather, WeatherLike, read_weather
+from .weather.reference import daily_reference
+from .weather.station_days import merge_flags, report_flags, station_days
 from .weather.station_hours import station_hours
-from .weather.steps import daily_weather, monthly_weather
 
-USUAL_ALFALFA_RATIO = 1.2  # ETr over ETo (Allen et al. 2007)
-LEAST_ET_FOR_RATIO = 0.2  # mm/day
+__all__ = ["daily_reference", "reference_et"]
 
 
+@checked(STEP, FIT, POOLED)
 def reference_et(
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     methods: Sequence[str] = (),
     *,
-    step: str = "recorded",
+    step: str = STEP.default,
     procedures: Procedures | None = None,
     coefficients: pd.DataFrame | None = None,
     fit: str | None = None,
-    pooled: bool = False,
+    pooled: bool = POOLED.default,
     preset: str | None = None,
     log: Log | None = None,
 ) -> pd.DataFrame:
@@ -53,76 +56,25 @@ def reference_et(
     log, procedures = log or Log(), procedures or Procedures()
     chosen = methods_named(methods)
     sets = _coefficient_sets(coefficients, fit, pooled, preset, log)
-    weather = _at_step(weather, step, log)
+    weather = read_weather(weather, log)
+    weather = weather if step == "recorded" else read_weather(getattr(weather, step), log)
     log.progress(0.2)
-    short = is_sub_daily(weather)
+    short = is_sub_daily(weather.table)
     et: dict[str, Array] = {}
-    flags = weather["flags"].to_numpy().copy()
+    flags = weather.table["flags"].to_numpy().copy()
     reasons = dict.fromkeys(chosen, "it works on days or months, so set Step to Daily")
     for rows, compute in ((short, _by_hour), (~short, _by_day)):
         if rows.any():
-            part = weather if rows.all() else weather[rows].reset_index(drop=True)
-            found, flags[rows] = compute(part, chosen, procedures, sets, reasons, log)
+            found, flags[rows] = compute(weather.take(rows), chosen, procedures, sets, reasons, log)
             for name in list(found):
                 et.setdefault(name, np.full(len(rows), np.nan))[rows] = found.pop(name)
     _report_left_out({m: reasons[m] for m in chosen if m.column not in et}, bool(methods), et, log)
     columns = {m.column: et[m.column] for m in chosen if m.column in et}
     if procedures.clip_negative:
         flags = _clip_negative(columns, flags, log)
-    if replaced := [name for name in columns if name in weather]:
+    if replaced := [name for name in columns if name in weather.table]:
         log.note(f"The weather layer's own {', '.join(replaced)} gave way to the new values.")
-    return with_columns(weather, flags=flags, **columns)
-
-
-def daily_reference(
-    weather: pd.DataFrame, log: Log | None = None, *, procedures: Procedures | None = None
-) -> pd.DataFrame:
-    """The daily reference that maps, seasons and crop ET share: a row per station and local day.
-
-    `tmax`, `tmin`, `ea`, `rhmin`, `wind` and `rs` are as used, after the missing-data procedures
-    that `flags` names. `grass` is FAO-56 ETo and `alfalfa` ASCE ETr, in mm/day by the daily
-    equation; both are NaN on a day that lacks temperature or holds an impossible value. Where a
-    row has `supplied_eto`, that is `grass`, and `alfalfa` is scaled to match. No day depends on
-    another.
-    """
-    log = log or Log()
-    return reference_of(station_days(daily_weather(weather, log), procedures, log), log)
-
-
-def reference_of(days: StationDays, log: Log) -> pd.DataFrame:
-    """The table of `daily_reference`, for rows of a day or longer."""
-    table, terms = days.weather, days.terms
-    grass, alfalfa = days.estimate(METHODS["fao56"]), days.estimate(METHODS["etr_asce"])
-    supplied = values(table, "supplied_eto")
-    given = ~np.isnan(supplied)
-    ratio = alfalfa / np.where(grass >= LEAST_ET_FOR_RATIO, grass, np.nan)
-    flags = {
-        **days.flags(METHODS["fao56"], grass),
-        "supplied_eto": given,
-        "alfalfa_ratio_default": given & np.isnan(ratio),
-    }
-    report_flags(flags, log)
-    return table[[*SITE_COLUMNS, "date"]].assign(
-        tmax=np.array(terms.records.tmax),
-        tmin=np.array(terms.records.tmin),
-        ea=terms.ea,
-        rhmin=terms.rhmin,
-        wind=terms.wind,
-        rs=terms.rs,
-        rain=np.array(values(table, "rain")),
-        flags=add_flags(table["flags"], flags),
-        grass=np.where(given, supplied, grass),
-        alfalfa=np.where(given, supplied * first_known(ratio, USUAL_ALFALFA_RATIO), alfalfa),
-    )
-
-
-def _at_step(weather: pd.DataFrame, step: str, log: Log) -> pd.DataFrame:
-    steps: dict[str, Callable[..., pd.DataFrame]] = {
-        "recorded": as_weather,
-        "daily": daily_weather,
-        "monthly": monthly_weather,
-    }
-    return one_of(steps, step, "step")(weather, log)
+    return with_columns(weather.table, flags=flags, **columns)
 
 
 def _coefficient_sets(
@@ -133,15 +85,19 @@ def _coefficient_sets(
     if preset:
         raise InputError("Both a coefficient table and a preset are given. Choose one of them.")
     sets = [
-        s for s in read_coefficients(table, fit, log) if not pooled or s.station.lower() == POOLED
+        s
+        for s in read_coefficients(table, fit, log)
+        if not pooled or s.station.lower() == ALL_STATIONS
     ]
     if not sets:
-        raise InputError(f'The coefficient table has no pooled rows (station "{POOLED}") to apply.')
+        raise InputError(
+            f'The coefficient table has no pooled rows (station "{ALL_STATIONS}") to apply.'
+        )
     return sets
 
 
 def _by_day(
-    weather: pd.DataFrame,
+    weather: Weather,
     methods: Sequence[Method],
     procedures: Procedures,
     sets: Sequence[CoefficientSet],
@@ -149,7 +105,7 @@ def _by_day(
     log: Log,
 ) -> tuple[dict[str, Array], Array]:
     """ET by column and the rows' flags. A method that gives nothing gets a reason instead."""
-    local = LocalCoefficients(weather, sets, log)
+    local = LocalCoefficients(weather.table, sets, log)
     days = station_days(weather, local.with_angstrom(procedures), log)
     et: dict[str, Array] = {}
     flags: dict[str, Array] = {}
@@ -174,7 +130,7 @@ def _by_day(
 
 
 def _by_hour(
-    weather: pd.DataFrame,
+    weather: Weather,
     methods: Sequence[Method],
     procedures: Procedures,
     sets: Sequence[CoefficientSet],
@@ -187,7 +143,7 @@ def _by_hour(
             "Coefficients hold for days, not for sub-daily rows. Set Step to Daily to use them."
         )
     hours = station_hours(weather, procedures, log)
-    et, known = {}, np.zeros(len(weather), bool)
+    et, known = {}, np.zeros(len(weather.table), bool)
     for method in methods:
         if method.surface is None:
             continue

@@ -28,10 +28,10 @@ from ..formats.raster.grid import Grid
 from ..formats.staging import PathLike, Staging, write_text
 from ..science import solar
 from ..science.arrays import Array
-from .reference_et import daily_reference
 from .simulation.image import Image, Overpass, simulate_image
 from .simulation.landscape import HEIGHT, PIXEL, WIDTH, Field, Landscape
 from .simulation.weather import UTC_OFFSET, Site, rain_wetness, simulate_weather
+from .weather.reference import daily_reference
 
 _SEED = 56
 _CRS, _LEFT, _TOP = "EPSG:32640", 270_015, 3_540_015

@@ -22,10 +22,13 @@ from ..formats.raster.writing import TILE, write_rasters
 from ..formats.staging import PathLike, Staging
 from ..formats.tables.columns import as_days
 from ..science.arrays import Array
-from ..science.between_overpasses import MAX_WEATHER_GAP, GapRule, fill_gaps, scene_weights
+from ..science.between_overpasses import GapRule, fill_gaps, scene_weights
+from ..science.settings import checked
 from ..wording import listed
 from .seasons.reference import SeasonReference
-from .seasons.scenes import REFERENCES, SeasonScenes
+from .seasons.scenes import SeasonScenes
+from .settings import FACTOR, MAX_WEATHER_GAP, RASTER_SCALE, REFERENCE
+from .weather.layer import WeatherLike
 
 MOST_DAYS = 50 * 366
 _BLOCK_VALUES = 12_000_000  # of all scenes and months in one block, which bounds memory
@@ -53,9 +56,10 @@ class Season:
     rule: GapRule
 
 
+@checked(REFERENCE, FACTOR, RASTER_SCALE, MAX_WEATHER_GAP)
 def seasonal_et(
     rasters: Sequence[PathLike],
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     start: dt.date | str,
     end: dt.date | str,
     total: PathLike,
@@ -66,7 +70,7 @@ def seasonal_et(
     factor: float | None = None,
     scale: float | None = None,
     rule: GapRule | None = None,
-    max_weather_gap: int = MAX_WEATHER_GAP,
+    max_weather_gap: int = MAX_WEATHER_GAP.default,
     engine: Engine | None = None,
     staging: Staging | None = None,
     log: Log | None = None,
@@ -79,7 +83,6 @@ def seasonal_et(
     `scale` describe other people's fractions. With `staging`, the files are published by it.
     """
     log, rule = log or Log(), rule or GapRule()
-    _check_settings(reference, factor, rule, max_weather_gap)
     days = _days(start, end, log)
     layers = dated_rasters(rasters, "etf", scale=scale, log=log)
     scenes = SeasonScenes(layers, days, rule, reference, factor, log)
@@ -185,20 +188,6 @@ class _Job:
                 "mean": sums / np.where(tally.valid > 0, tally.valid, np.nan),
             }
         )
-
-
-def _check_settings(
-    reference: str | None, factor: float | None, rule: GapRule, max_weather_gap: int
-) -> None:
-    if reference not in (None, *REFERENCES):
-        raise InputError(f'The reference "{reference}" is not known. Use grass or alfalfa.')
-    if factor is not None and not 0.1 <= factor <= 3:
-        raise InputError(
-            f"The factor is {factor:g}, and must be from 0.1 to 3. For fractions that are stored "
-            "as scaled whole numbers, set RASTER_SCALE instead."
-        )
-    if rule.max_gap < 1 or min(rule.hold, max_weather_gap) < 0:
-        raise InputError("The longest gap must be 1 day or more, and the other limits 0 or more.")
 
 
 def _days(start: object, end: object, log: Log) -> Array:

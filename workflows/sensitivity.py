@@ -10,13 +10,13 @@ import pandas as pd
 
 from ..errors import InputError
 from ..feedback import Log
-from ..formats.schemas.weather import as_weather, station_numbers
+from ..formats.schemas.weather import station_numbers
 from ..science.arrays import Array
 from ..science.daily_terms import MEASURED, DailyTerms, Procedures
 from ..science.et_methods import Method, methods_named
 from .compare import ALL, group_label
+from .weather.layer import WeatherLike, read_weather
 from .weather.station_days import StationDays, merge_flags, report_flags, station_days
-from .weather.steps import to_days
 
 CHANGES = (-10, -5, 5, 10)  # %
 SCALED_COLUMNS = {"temperature": ("tmax", "tmin", "tair"), "radiation": ("rs",), "wind": ("wind",)}
@@ -25,12 +25,14 @@ LEAST_ET = 0.1  # mm/day; a percentage of less means nothing
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """`table` is described under `sensitivity`, and `settings` are those that its report lists."""
+
     table: pd.DataFrame
     settings: dict[str, object]
 
 
 def sensitivity(
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     methods: Sequence[str] = (),
     *,
     procedures: Procedures | None = None,
@@ -44,7 +46,7 @@ def sensitivity(
     inputs and Jensen-Haise's site constants stay fixed.
     """
     log, procedures = log or Log(), procedures or Procedures()
-    days = station_days(to_days(as_weather(weather, log), log), procedures, log)
+    days = station_days(read_weather(weather, log).days_or_longer(), procedures, log)
     bases = _bases(days, methods, log)
     cells = station_numbers(days.weather) * 12 + days.terms.records.month - 1
     stations = [ALL, *map(group_label, days.stations)]

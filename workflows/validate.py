@@ -17,9 +17,11 @@ from ..formats.products.dated_rasters import DatedRaster, dated_rasters
 from ..formats.schemas.observations import NO_DATE, NO_POSITION, read_observations
 from ..formats.staging import PathLike
 from ..science.arrays import Array
+from ..science.settings import checked
 from ..wording import listed
 from .compare import ALL, statistics_table
 from .fields.footprints import Places
+from .settings import MIN_NDVI, MIN_VALID_FOOTPRINT, RADIUS, RASTER_SCALE, RASTER_UNIT, WINDOW
 
 LEAST_DAYS_OBSERVED = 0.8  # of a raster's period
 NDVI_REACH = 8  # days; half a Landsat cycle
@@ -45,6 +47,7 @@ class Validation:
     settings: dict[str, Any]
 
 
+@checked(WINDOW, RADIUS, MIN_NDVI, MIN_VALID_FOOTPRINT, RASTER_UNIT, RASTER_SCALE)
 def validate(
     rasters: Sequence[PathLike],
     observations: pd.DataFrame,
@@ -53,11 +56,11 @@ def validate(
     *,
     site: str | None = None,
     shapes: Shapes | None = None,
-    window: int = 1,
+    window: int = WINDOW.default,
     radius: float | None = None,
     ndvi_rasters: Sequence[PathLike] = (),
-    min_ndvi: float = 0.4,
-    min_valid_share: float = 0.5,
+    min_ndvi: float = MIN_NDVI.default,
+    min_valid_share: float = MIN_VALID_FOOTPRINT.default,
     unit: str | None = None,
     scale: float | None = None,
     log: Log | None = None,

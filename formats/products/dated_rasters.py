@@ -107,10 +107,6 @@ def dated_rasters(
     of UNITS) and `scale` describe other people's rasters, in place of what their files suggest.
     """
     log = log or Log()
-    if unit not in (None, *UNITS):
-        raise InputError(f'The unit "{unit}" is not known. Use one of {", ".join(UNITS)}.')
-    if scale is not None and not scale > 0:
-        raise InputError("The scale of the rasters must be above 0, such as 0.1 or 0.001.")
     rasters: list[DatedRaster] = []
     families: dict[tuple[object, ...], list[_Foreign]] = {}
     for path in _distinct(paths, log):

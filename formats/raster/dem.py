@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...science.arrays import Array
+from ...science.geodesy import ELEVATION_RANGE
 from ...science.lattice import bilinear
 from ...science.terrain import slope_of
 from ..geometry import transform
@@ -16,7 +17,7 @@ from ..staging import PathLike
 from .grid import Grid, Window
 from .reading import GroundRaster, Raster
 
-LOWEST, HIGHEST = -450, 8900  # m; what lies beyond is an undeclared no-data value
+LOWEST, HIGHEST = ELEVATION_RANGE  # what lies beyond is an undeclared no-data value
 FOOT = 0.3048
 NODE_SPACING = 64  # pixels between the places that are transformed exactly
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from etkit.tests.rasters import read
 from etkit.tests.support import TEMPORARY, table_of
-from etkit.workflows.et_models.model import MODELS
+from etkit.workflows.et_models.registry import MODELS
 from qgis.core import QgsProcessingException
 
 FARM = "272000,276000,3535000,3538000 [EPSG:32640]"

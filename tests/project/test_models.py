@@ -6,7 +6,6 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from etkit.algorithms.map_parameters import MODEL_TITLES
 from etkit.formats.geometry import Shapes
 from etkit.formats.raster.grid import Window
 from etkit.formats.raster.info import read_info
@@ -16,7 +15,7 @@ from etkit.scripts import build_models, demo
 from etkit.tests.rasters import read
 from etkit.tests.shapes import save_layer
 from etkit.tests.support import table_of
-from etkit.workflows.et_models.model import DEFAULT_MODEL, MODELS
+from etkit.workflows.et_models.registry import DEFAULT_MODEL, MODELS
 from osgeo import ogr
 from qgis.core import QgsProcessingModelAlgorithm, QgsProject
 
@@ -76,7 +75,7 @@ def test_the_chains_default_to_the_default_model(toolbox):
     defaults = {
         toolbox[name].parameterDefinition("MODEL").defaultValue() for name in (SCENE, SEASON)
     }
-    assert defaults == {list(MODEL_TITLES).index(DEFAULT_MODEL)}
+    assert defaults == {list(MODELS).index(DEFAULT_MODEL)}
 
 
 def test_a_real_scene_and_station_file_give_et_per_field(qgis_app, qgis_process, data, tmp_path):
@@ -96,7 +95,7 @@ def test_a_real_scene_and_station_file_give_et_per_field(qgis_app, qgis_process,
         **outputs,
     )
     fields = table_of(outputs["fields:OUTPUT"])
-    assert read_info(outputs["map:ETA"]).model == MODELS[DEFAULT_MODEL]
+    assert read_info(outputs["map:ETA"]).model == MODELS[DEFAULT_MODEL].name
     assert list(fields["mean"]) == pytest.approx(means(outputs["map:ETA"], windows), abs=1e-3)
     assert fields["mean"][0] > fields["mean"][1] + 2
     assert fields["volume_m3"][0] == pytest.approx(fields["mean"][0] * 22.5, rel=0.005)

@@ -1,12 +1,13 @@
 """Saved models and scripts depend on these names and orders. Add to them; never change them."""
 
-import inspect
-import pkgutil
 import re
 
+import etkit
 import pytest
 from etkit.algorithms.base import Algorithm
+from etkit.science.settings import settings_of
 from etkit.scripts.toolbox_reference import PAGE, reference
+from etkit.workflows.settings import CROP_CHANGES
 from qgis.core import QgsProcessingParameterDefinition
 
 SITE = "[STATIONS] [STATION_FIELD] [LATITUDE] [LONGITUDE] [ELEVATION] [TIME_ZONE] [STAMP]"
@@ -137,15 +138,36 @@ def test_every_parameter_has_a_label_of_its_own_and_a_tooltip(algorithms):
         assert not [f"{name}.{p.name()}" for p in parameters if len(p.help().split()) < 3]
 
 
+def test_no_dialog_states_a_number_or_a_switch_of_its_own(algorithms):
+    """Each must come from a `Setting`, which Python reads too. A station's position is data."""
+    owners = [getattr(etkit, name) for name in etkit.__all__]
+    stated = [*CROP_CHANGES, *(one for owner in owners for one in settings_of(owner).values())]
+    known = {(one.parameter, one.title, one.default) for one in stated}
+    own = {
+        parameter.name()
+        for algorithm in algorithms.values()
+        for parameter in algorithm.parameterDefinitions()
+        if parameter.type() in ("number", "boolean")
+        and (parameter.name(), parameter.description(), parameter.defaultValue()) not in known
+    }
+    assert own == {"LATITUDE", "LONGITUDE", "ELEVATION"}
+
+
+def test_a_dialog_has_the_stated_range(algorithms):
+    lapse, void = map(algorithms["landsatet"].parameterDefinition, ("LAPSE_RATE", "ETF_VOID"))
+    assert (lapse.minimum(), lapse.maximum()) == settings_of(etkit.SebalSettings)[
+        "lapse_rate"
+    ].limits
+    assert [void.checkValueIsAcceptable(value) for value in (0.5, 1e6)] == [False, True]
+
+
 def test_the_reference_page_is_up_to_date(qgis_app):
     is_current = PAGE.read_text(encoding="utf-8") == reference()
     assert is_current, "docs/toolbox.md is stale: run make docs"
 
 
-def test_the_python_page_names_a_real_function_for_every_algorithm():
+def test_the_python_page_names_a_public_function_for_every_algorithm():
     page = (PAGE.parent / "python.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `(\w+)` \| `([\w.]+)` \| `?([\w.]*)`? ?\|$", page, re.MULTILINE)
+    rows = re.findall(r"^\| `(\w+)` \| `(\w+)` \| `?(\w*)`? ?\|$", page, re.MULTILINE)
     assert {name for name, _, _ in rows} == set(PROMISED)
-    for _, workflow, report in rows:
-        assert inspect.getdoc(pkgutil.resolve_name(f"etkit.workflows.{workflow}"))
-        assert not report or callable(pkgutil.resolve_name(f"etkit.reports.{report}"))
+    assert {name for _, *names in rows for name in names if name} <= set(etkit.__all__)

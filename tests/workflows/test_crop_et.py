@@ -3,9 +3,9 @@ import pytest
 from etkit.benchmarks.stations import simulated_network
 from etkit.errors import InputError
 from etkit.feedback import Log
+from etkit.tests.weather import monthly_weather
 from etkit.workflows.crop_et import crop_et
 from etkit.workflows.reference_et import daily_reference
-from etkit.workflows.weather.steps import monthly_weather
 
 WEATHER = simulated_network(1, 3).ffill().assign(wind=4.6, rhmin=44.0)
 

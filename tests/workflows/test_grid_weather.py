@@ -6,11 +6,11 @@ import pytest
 from etkit.errors import Cancelled, InputError
 from etkit.feedback import Log
 from etkit.formats.geometry import Extent, transform
+from etkit.tests.weather import daily_weather
 from etkit.workflows.grid_weather import BIAS_WARNING, grid_weather
 from etkit.workflows.gridded import sources as grid_sources
 from etkit.workflows.gridded.places import places_of_points
 from etkit.workflows.reference_et import daily_reference, reference_et
-from etkit.workflows.weather.steps import daily_weather
 
 from .. import gridded_files as made
 from ..gridded_files import WIND_FACTOR, YAZD, Area, era5, netcdf, point, stamps

@@ -16,9 +16,8 @@ from etkit.tests.plain_sebal import textbook_eta
 from etkit.tests.rasters import read
 from etkit.tests.scenes import copy_scene, mtl_of, rewrite
 from etkit.workflows.area import Area
-from etkit.workflows.et_map import ENSEMBLE
 from etkit.workflows.et_models import fano_field
-from etkit.workflows.et_models.model import MODELS
+from etkit.workflows.et_models.registry import MODELS
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_et import SURFACE_LAYERS, landsat_c_factor, landsat_et, landsat_surface
 from etkit.workflows.layer_et import sebal, ssebop
@@ -118,13 +117,15 @@ def test_hazy_sudan_gives_pivots_twice_the_desert_and_says_what_is_doubtful(data
     assert (info.reference, info.factor) == (
         ("grass", 1.2) if model == "ssebop" else ("alfalfa", 1)
     )
-    assert (info.date, info.model) == (date(2014, 3, 10), MODELS[model])
+    assert (info.date, info.model) == (date(2014, 3, 10), MODELS[model].name)
     reference = info.factor * station[info.reference][0]
     np.testing.assert_allclose(read(outputs["etf"]) * reference, eta, atol=1e-5)
 
 
 def test_the_ensemble_is_the_mean_of_its_members_and_the_spread_their_range(talca, eta, tmp_path):
-    members = np.stack([eta(*talca, model) for model in ENSEMBLE])
+    members = np.stack(
+        [eta(*talca, model) for model in ("sebal", "ssebop", "sebal_classic", "vegetation_index")]
+    )
     outputs = {name: tmp_path / f"{name}.tif" for name in ("eta", "spread")}
     landsat_et(*talca, outputs)
     np.testing.assert_allclose(read(outputs["eta"]), members.mean(axis=0), atol=1e-5)

@@ -23,11 +23,12 @@ from etkit.tests.series import (
     reprojected,
 )
 from etkit.workflows.area import Area
-from etkit.workflows.et_models.model import MODELS
+from etkit.workflows.et_models.registry import MODELS
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_et import landsat_c_factor, landsat_et, landsat_surface
 from etkit.workflows.landsat_series import landsat_series
 from etkit.workflows.maps import overpass
+from etkit.workflows.weather.layer import Weather
 
 QUICK = "vegetation_index"
 FARM = Extent(272_000, 3_535_000, 275_000, 3_538_000)
@@ -231,9 +232,9 @@ def test_a_scene_far_from_the_weather_does_not_stretch_the_grid(data, sample, sc
     ("options", "message"),
     [
         ({"model": "metric"}, "There is no model"),
-        ({"settings": MapSettings(ssebop=SsebopSettings(c_factor=2))}, "A fixed cold limit"),
+        ({"model": "ssebop", "settings": MapSettings(ssebop=SsebopSettings("fixed"))}, "A fixed cold limit"),
         ({"area": Area(dem="absent.tif")}, "absent.tif cannot be read"),
-        ({"max_cloud": 101}, "Give a percentage"),
+        ({"max_cloud": 101}, "from 0 to 100"),
         (
             {
                 "model": "ssebop",
@@ -301,9 +302,11 @@ def test_the_seasonal_c_factor_is_the_mean_of_the_scenes_own(
 
 
 def test_a_scene_is_handed_only_its_own_weeks_of_weather(sample, scenes, series, monkeypatch):
-    lengths, check = [], overpass.as_weather
+    lengths, unpack = [], Weather.of_plain
     monkeypatch.setattr(
-        overpass, "as_weather", lambda table, log: lengths.append(len(table)) or check(table, log)
+        Weather,
+        "of_plain",
+        lambda plain: lengths.append(len(plain["table"]["date"])) or unpack(plain),
     )
     copy_scene(sample.scenes[6], scenes)
     series("sebal")

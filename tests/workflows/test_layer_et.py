@@ -265,7 +265,7 @@ def test_reference_et_from_typed_temperatures_equals_that_of_a_station(layers, m
     ("changes", "message"),
     [
         ({"tmin": 40}, "minimum temperature is above the maximum"),
-        ({"tmax": 310}, "must be from -60 to 60. Check its unit"),
+        ({"tmax": 310}, "from -60 to 60. Its unit is °C"),
         ({"tmax": None}, "needs a weather layer"),
     ],
 )
@@ -313,5 +313,5 @@ def test_the_midnight_sun_gives_a_map(tmp_path, mapped):
 
 
 def test_a_misspelt_choice_is_refused():
-    with pytest.raises(InputError, match='soil_heat cannot be "METRIC"'):
+    with pytest.raises(InputError, match=r'soil_heat .* is "METRIC", and must be one of'):
         SebalSettings(soil_heat="METRIC")

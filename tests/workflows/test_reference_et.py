@@ -8,9 +8,8 @@ from etkit.formats.tables.file import read_table_file
 from etkit.science.atmosphere import wind_at_2m
 from etkit.science.daily_terms import Procedures
 from etkit.scripts import validate_stations as published
-from etkit.tests.weather import COEFFICIENTS_V1, days, hours
+from etkit.tests.weather import COEFFICIENTS_V1, days, hourly_weather, hours
 from etkit.workflows.reference_et import daily_reference, reference_et
-from etkit.workflows.weather.steps import hourly_weather
 
 HARGREAVES = 6.570  # on the test day
 TEMPERATURE_ONLY = dict.fromkeys(("rhmax", "rhmin", "rh", "wind", "sunshine", "cloud"))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...errors import InputError
@@ -12,9 +10,9 @@ from ...formats.raster.grid import Window
 from ...science import anchors as rules
 from ...science.arrays import Array
 from ...science.map_settings import SebalSettings
-from ...science.pixels import Pixels
 from ...science.surface import is_water
 from ..maps.candidate_pixels import NoCandidates, Survey
+from ..maps.fitted_model import Anchor
 from ..maps.scene_inputs import Landscape
 from ..maps.surface_source import Needs
 
@@ -25,16 +23,6 @@ NO_CROP, NO_BARE_SOIL = 0.3, 0.6  # NDVI beyond which an automatic anchor is ref
 GENTLE_SLOPE = 5  # degrees
 LIKE_HEIGHT = 300  # m from the station's
 NEAR_STATION = 50_000  # m
-
-
-@dataclass(frozen=True)
-class Anchor:
-    """`kind` is "hot" or "cold". `point` is the centre of its pixel, in the image's CRS."""
-
-    kind: str
-    point: Point
-    pixel: Pixels
-    is_manual: bool
 
 
 def anchor_at(landscape: Landscape, kind: str, point: Point, needs: Needs) -> Anchor:

@@ -1,8 +1,9 @@
-"""Fits SEBAL to an image."""
+"""SEBAL in its two forms, which differ in the cold anchor and share the search for anchors."""
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -13,13 +14,14 @@ from ...science import sebal, turbulence
 from ...science.anchors import hot_anchor_cooling
 from ...science.map_settings import SebalSettings
 from ...science.pixels import Pixels
-from ...science.surface import Haze
+from ...science.surface import AtmosphericCorrection
 from ...science.terrain import Sun
 from ..maps.candidate_pixels import NoCandidates, Survey
+from ..maps.fitted_model import Anchor, Model
 from ..maps.scene_inputs import Landscape
 from ..maps.surface_source import Needs
-from .anchors import Anchor, AnchorSearch, anchor_at, check_pair
-from .model import MODELS, Model
+from .anchors import AnchorSearch, anchor_at, check_pair
+from .entry import EtModel, Fitting
 
 SURFACE_NEEDS = frozenset({"lst", "albedo", "lai", "slope"})
 WET_SOIL = 0.2
@@ -70,14 +72,14 @@ def fit_sebal(
 def calibrated(
     settings: SebalSettings,
     sun: Sun,
-    haze: Haze,
+    haze: AtmosphericCorrection,
     station_elevation: float,
     anchors: tuple[Anchor, Anchor],
     log: Log,
     hot_radiation: tuple[float, float] | None = None,
 ) -> Model:
     """The model for resolved `settings`; see `science.sebal.calibrate`."""
-    key = "sebal" if settings.cold_condition == "metric" else "sebal_classic"
+    entry, is_metric = form_of(settings), settings.cold_condition == "metric"
     hot, cold = (anchor.pixel for anchor in anchors)
     wet_soil = hot.weather.get("soil_evaporation", 0)
     hot_ndvi = float(haze.surface_ndvi(hot.ndvi))
@@ -86,17 +88,17 @@ def calibrated(
     fit = sebal.calibrate(air, hot, fractions, hot_radiation)
     if fit.hot.h <= 0 or fit.slope <= 0:
         raise (InputError if any(anchor.is_manual for anchor in anchors) else NoCandidates)(
-            f"{MODELS[key]} cannot be calibrated: the hot anchor would heat the air no more than "
+            f"{entry.name} cannot be calibrated: the hot anchor would heat the air no more than "
             f"the cold one (H of {fit.hot.h:.0f} and {fit.cold.h:.0f} W/m2). Check the reference "
             "ET at the overpass and the time zone, choose other anchors, or use SSEBop."
         )
-    _warn_about_air(air, fit, MODELS[key], log)
+    _warn_about_air(air, fit, entry.name, log)
     hot_fraction = fit.hot.le / air.alfalfa_flux(hot)
     if hot_fraction < fractions[1] - 0.005:
         log.note(
             f"The hot anchor is too hot to use {fractions[1]:.2f} of alfalfa ET, and got less."
         )
-    if key == "sebal" and settings.cold_fraction is None and fractions[0] < 1:
+    if is_metric and settings.cold_fraction is None and fractions[0] < 1:
         log.note(f"The cold anchor is short of full cover, so its ET is {fractions[0]:.2f} ETr.")
     if wet_soil > WET_SOIL:
         log.warn(
@@ -105,13 +107,13 @@ def calibrated(
         )
     facts = {
         "dT line (K)": f"{fit.intercept:.3f} + {fit.slope:.5f} LST",
-        "ET at the cold anchor / alfalfa ET": fractions[0] if key == "sebal" else "H = 0",
+        "ET at the cold anchor / alfalfa ET": fractions[0] if is_metric else "H = 0",
         "ET at the hot anchor / alfalfa ET": abs(hot_fraction),
         "Wind at 200 m (m/s)": fit.air.wind,
         "Incoming longwave at the cold anchor (W/m²)": float(fit.air.longwave(cold)),
     }
     return Model(
-        key,
+        entry.key,
         fit.estimate,
         _needs(settings),
         settings=asdict(settings),
@@ -162,3 +164,42 @@ def _warn_about_air(air: sebal.Air, fit: sebal.Sebal, name: str, log: Log) -> No
             f"{name}: the stability iteration did not converge in {turbulence.MAX_PASSES} passes. "
             "Set a least wind of about 4 m/s."
         )
+
+
+def form_of(settings: SebalSettings) -> EtModel:
+    """The entry that the settings' cold condition stands for."""
+    return SEBAL if settings.cold_condition == "metric" else SEBAL_CLASSIC
+
+
+def _anchors(fitting: Fitting) -> tuple[Anchor, Anchor]:
+    return find_anchors(fitting.landscape, fitting.settings.sebal, fitting.candidates, fitting.log)
+
+
+def _fit(cold_condition: str, fitting: Fitting) -> Model:
+    settings = replace(fitting.settings.sebal, cold_condition=cold_condition)
+    return fit_sebal(fitting.landscape, settings, fitting.once(_anchors), fitting.log)
+
+
+SEBAL = EtModel(
+    "sebal",
+    "SEBAL",
+    "SEBAL (cold anchor at 1.05 ETr)",
+    "Bastiaanssen et al. (1998), Waters et al. (2002) and Allen et al. (2007, 2013)",
+    fit=partial(_fit, "metric"),
+    needs=lambda settings: SURFACE_NEEDS,
+    layers=("rn", "g", "h", "le"),
+    uses_overpass_weather=True,
+    uses_rain=True,
+    uses_anchors=True,
+    is_in_ensemble=True,
+    settings=SebalSettings,
+    own_settings=("cold_condition", "upscaling"),
+)
+SEBAL_CLASSIC = replace(
+    SEBAL,
+    key="sebal_classic",
+    name="SEBAL classic",
+    title="SEBAL classic (evaporative fraction)",
+    citation="Bastiaanssen et al. (1998) and Bastiaanssen (2000)",
+    fit=partial(_fit, "classic"),
+)

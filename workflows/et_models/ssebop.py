@@ -1,7 +1,8 @@
-"""Fits SSEBop to an image."""
+"""SSEBop, with its cold limit from a c factor or from FANO."""
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import asdict, replace
 from typing import Any, Callable
 
@@ -13,24 +14,25 @@ from ...science.arrays import Array
 from ...science.atmosphere import ZERO_CELSIUS
 from ...science.map_settings import SsebopSettings
 from ...science.pixels import Estimate, Pixels
+from ...science.quality import SPARSE_NDVI, Flag
 from ...science.terrain import Sun
 from ..maps.candidate_pixels import NoCandidates, Survey
+from ..maps.fitted_model import Model
+from ..maps.pixel_counts import flag_key, share
 from ..maps.scene_inputs import Landscape
 from ..maps.surface_source import Needs
+from .entry import EtModel, Fitting
 from .fano_field import fano_field
-from .model import Model
 
 USUAL_C = (0.94, 1.02)
-POSSIBLE_C = (0.85, 1.1)
 
 
 def resolve(settings: SsebopSettings, has_albedo_layer: bool = False) -> SsebopSettings:
     """The settings with all but the cold limit decided."""
     if settings.c_factor is not None and settings.cold_limit == "automatic":
         settings = replace(settings, cold_limit="fixed")
-    low, high = POSSIBLE_C
-    if settings.cold_limit == "fixed" and not low <= (settings.c_factor or 0) <= high:
-        raise SettingError(f"A fixed cold limit needs a c factor of {low} to {high}, such as 0.98.")
+    if settings.cold_limit == "fixed" and settings.c_factor is None:
+        raise SettingError("A fixed cold limit needs a c factor, such as 0.98.")
     if settings.dt_albedo == "automatic":
         settings = replace(settings, dt_albedo="pixel" if has_albedo_layer else "constant")
     return settings
@@ -57,38 +59,39 @@ def fit_ssebop(
     landscape.weather.require(needs, "SSEBop")
     if settings.cold_limit == "automatic":
         settings = replace(settings, cold_limit=_suitable_method(landscape, settings, survey, log))
+    c = settings.c_factor
     if settings.cold_limit == "fano":
         field = fano_field(landscape, settings, needs, engine, log)
         landscape.weather.add_field("c_factor", field.read)
         facts: dict[str, Any] = {"Cold limit": "FANO", "c factor, least to greatest": field.range}
         needs |= {"c_factor"}
     else:
-        if settings.cold_limit != "fixed":
-            settings = replace(settings, c_factor=scene_c_factor(landscape, settings, survey()))
-        facts = {"Cold limit": f"c factor ({settings.cold_limit})", "c": f"{settings.c_factor:.4f}"}
-        if not USUAL_C[0] <= (settings.c_factor or 0) <= USUAL_C[1]:
+        if settings.cold_limit != "fixed" or c is None:
+            c = scene_c_factor(landscape, settings, survey())
+        facts = {"Cold limit": f"c factor ({settings.cold_limit})", "c": f"{c:.4f}"}
+        if not USUAL_C[0] <= c <= USUAL_C[1]:
             log.warn(
-                f"SSEBop's c factor is {settings.c_factor:.3f}, and 0.96 to 1.0 is usual. Check "
-                "the maximum air temperature, and look for unmasked cloud."
+                f"SSEBop's c factor is {c:.3f}, and 0.96 to 1.0 is usual. Check the maximum air "
+                "temperature, and look for unmasked cloud."
             )
-    model = ssebop_model(settings, landscape.source.acquisition.sun)
+    model = ssebop_model(settings, landscape.source.acquisition.sun, c)
     return replace(model, needs=needs, facts=facts)
 
 
-def ssebop_model(settings: SsebopSettings, sun: Sun) -> Model:
-    """The model whose c factor is the pixels' own "c_factor", or else that of the settings."""
+def ssebop_model(settings: SsebopSettings, sun: Sun, c_factor: float | None = None) -> Model:
+    """The model with the pixels' own "c_factor", or else `c_factor`, or that of the settings."""
+    c_factor = settings.c_factor if c_factor is None else c_factor
 
     def estimate(pixels: Pixels) -> Estimate:
-        c = pixels.weather.get("c_factor", settings.c_factor)
+        c = pixels.weather.get("c_factor", c_factor)
         dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
         return ssebop.estimate(
             pixels.lst, c * (pixels.weather["tmax"] + ZERO_CELSIUS), dt, settings
         )
 
     factor = settings.k if settings.reference == "grass" else 1.0
-    return Model(
-        "ssebop", estimate, needs_of(settings), settings.reference, factor, asdict(settings)
-    )
+    used = {**asdict(settings), "c_factor": c_factor}
+    return Model(SSEBOP.key, estimate, needs_of(settings), settings.reference, factor, used)
 
 
 def scene_c_factor(landscape: Landscape, settings: SsebopSettings, survey: Survey) -> float:
@@ -132,3 +135,30 @@ def _green_ndvi(landscape: Landscape, settings: SsebopSettings) -> float:
 def _green_ratios(landscape: Landscape, settings: SsebopSettings, survey: Survey) -> Array:
     tmax = survey.tmax + ZERO_CELSIUS
     return ssebop.green_ratios(survey.lst, survey.ndvi, tmax, _green_ndvi(landscape, settings))
+
+
+def _fit(fitting: Fitting) -> Model:
+    settings, log = fitting.settings.ssebop, fitting.log.part(0.3, 1)
+    return fit_ssebop(fitting.landscape, settings, fitting.candidates, fitting.engine, log)
+
+
+def _warn(tally: Counter[str], log: Log) -> None:
+    if sparse := tally[flag_key("", Flag.SPARSE)]:
+        say = log.warn if sparse > tally["valid"] / 2 else log.note
+        count = share(sparse, tally["valid"])
+        say(f"{count} have an NDVI below {SPARSE_NDVI}, where SSEBop is unreliable.")
+
+
+SSEBOP = EtModel(
+    "ssebop",
+    "SSEBop",
+    "SSEBop",
+    "Senay et al. (2013, 2023)",
+    fit=_fit,
+    needs=lambda settings: needs_of(settings.ssebop),
+    layers=("dt", "tcold"),
+    is_in_ensemble=True,
+    settings=SsebopSettings,
+    resolve=lambda settings: settings.with_groups(resolve(settings.ssebop)),
+    warn=_warn,
+)

@@ -25,13 +25,11 @@ class Places:
     """Polygons as they are; points as `window` by `window` pixels, or a circle of `radius` m."""
 
     def __init__(self, shapes: Shapes, window: int, radius: float | None, log: Log) -> None:
-        if window < 1 or window % 2 == 0:
+        if window % 2 == 0:
             raise InputError(
                 f"The window is {window} pixels wide, and has no middle pixel. Use 1, 3, 5 and so "
                 "on, or give a radius."
             )
-        if radius is not None and radius < 0:
-            raise InputError("The radius must be above 0 m. Leave it empty to use the window.")
         geometries = [flat_geometry(wkb) for wkb in shapes.wkb]
         dimensions = {shape.GetDimension() for shape in geometries if shape is not None}
         if dimensions - {0} and dimensions != {2}:

@@ -17,9 +17,9 @@ from ...science.arrays import Array
 from ...science.geodesy import kilometres
 from ...science.statistics import indices
 from ...wording import listed
-from ..reference_et import daily_reference
+from ..weather.layer import WeatherLike, read_weather
+from ..weather.reference import daily_reference
 from ..weather.station_days import station_days
-from ..weather.steps import daily_weather
 from .rows import Rows
 
 SHIFTED = ("tmax", "tmin")
@@ -42,15 +42,15 @@ class Correction:
     days: pd.DataFrame
 
 
-def observed_days(stations: pd.DataFrame, log: Log) -> pd.DataFrame:
+def observed_days(stations: WeatherLike, log: Log) -> pd.DataFrame:
     """What stations measured each day, with no stand-ins. Their ETo is named `supplied_eto`."""
-    daily = daily_weather(stations, log)
+    daily = read_weather(stations, log).daily
     terms = station_days(daily, None, log).terms
     ea, wind = terms.observed_ea, terms.records.wind
     from_sunshine = terms.flags("rs").get("rs_from_sunshine", False)
     rs = np.where(~np.isnan(terms.records.rs) | from_sunshine, terms.rs, np.nan)
     columns = {"tmax": terms.records.tmax, "tmin": terms.records.tmin, "ea": ea, "wind": wind}
-    table = daily[[*SITE_COLUMNS, "date"]].assign(**columns, rs=rs)
+    table = daily.table[[*SITE_COLUMNS, "date"]].assign(**columns, rs=rs)
     if table["longitude"].isna().any():
         raise InputError("The station for the correction has no longitude. Import it with one.")
     is_whole = table[list(columns)].notna().all(axis=1)
@@ -65,7 +65,7 @@ def correct(rows: Rows, places: pd.DataFrame, observed: pd.DataFrame, log: Log) 
             f"The files have no weather at {listed(places['station'][is_station].tolist())}, the "
             "station for the correction. Download an area that holds it too."
         )
-    grid = daily_weather(rows.table(is_station, Log()))
+    grid = read_weather(rows.table(is_station, Log())).daily.table
     parts = [
         _fit_station(grid.iloc[grid_rows], observed[observed["station"] == name], log)
         for name, grid_rows in station_rows(grid).items()

@@ -99,8 +99,6 @@ def elevations(
     """The DEM's heights, else the given one, else the points' own; NaN where none is known."""
     heights = places["elevation"].to_numpy(float)
     if elevation is not None:
-        if not LOWEST <= elevation <= HIGHEST:
-            raise InputError(f"The elevation {elevation:g} is impossible. Give it in m.")
         heights = np.full(len(places), float(elevation))
     elif dem is None and not np.isnan(heights).all():
         log.note("Elevations were taken from the point layer, as metres.")

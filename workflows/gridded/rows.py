@@ -17,7 +17,8 @@ from ...science import solar
 from ...science.arrays import Array
 from ...science.atmosphere import saturation_vapour_pressure
 from ...science.grid_series import dew_point, distinct_times
-from ..weather.steps import to_days
+from ..weather.checks import check_weather
+from ..weather.steps import join_days
 from .calendar import Calendar, local_days
 from .gaps import report_broken_days
 from .quantities import NEEDS, SUPPLIED, columns_for, quantities_for
@@ -204,7 +205,8 @@ def _report_flags(flags: dict[str, Array], log: Log) -> None:
 
 def _with_days(table: pd.DataFrame, hourly: Array, log: Log) -> pd.DataFrame:
     """Days whose temperature is known only for the whole day, or not at all, become one row."""
-    days = to_days(table[~hourly].reset_index(drop=True), Log())
+    rows = check_weather(table[~hourly].reset_index(drop=True), Log()).weather
+    days = join_days(rows, Log()).filter(table.columns)
     log.note(f"{len(days)} station-days have no sub-daily temperature, and are single rows.")
     if "tair" not in table:
         days = days.drop(columns="tair", errors="ignore")

@@ -7,16 +7,15 @@ from datetime import date, datetime, timedelta, timezone
 from typing import TYPE_CHECKING
 
 from ...feedback import Log
-from ...science.map_settings import MapSettings
+from ...science.map_settings import SebalSettings
 from ...science.pixels import WEATHER
 from ..area import Area
-from ..et_models.model import WITH_ANCHORS
 from .map_weather import MapWeather, Typed
 from .scene_inputs import Landscape, window_to_map
 from .surface_source import SurfaceSource
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from ..weather.layer import WeatherLike
 
 UNLIKE_HEIGHT = 300  # m
 
@@ -26,16 +25,19 @@ def solar_date(acquired: datetime, longitude: float) -> date:
     return (acquired.astimezone(timezone.utc) + timedelta(hours=longitude / 15)).date()
 
 
-def with_weather(
+def join_weather(
     source: SurfaceSource,
     area: Area,
-    weather: pd.DataFrame | None,
+    weather: WeatherLike | None,
     typed: Mapping[str, Typed | None],
-    model: str,
-    settings: MapSettings,
+    at_overpass: bool,
+    soil: SebalSettings | None,
     log: Log,
 ) -> Landscape:
-    """The landscape under a weather layer, `typed` values, or both, as `model` needs it."""
+    """The image under the day's weather, from a weather layer, values entered manually, or both.
+
+    `at_overpass` adds the weather of that moment, and `soil` the wetness of bare soil after rain.
+    """
     grid, acquired = source.grid, source.acquisition.acquired
     window = window_to_map(grid, area)
     given = {name: value for name, value in typed.items() if value is not None}
@@ -44,10 +46,10 @@ def with_weather(
         from .overpass import StationDay  # typed weather works without pandas
 
         found = StationDay(weather, acquired, day, grid.part(window), log)
-        if model in WITH_ANCHORS:
+        if at_overpass:
             found.add_overpass()
-        if model != "ssebop":
-            found.add_soil(settings.sebal)
+        if soil:
+            found.add_soil(soil)
         day, stations = found.date, found.stations
         for name in given:
             log.note(f"{WEATHER[name]} is as typed, and not from the weather layer.")

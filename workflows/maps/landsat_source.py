@@ -57,9 +57,9 @@ class LandsatSource:
             is_simulated=scene.is_simulated,
         )
 
-    def haze(self, pressure: float) -> surface.Haze:
+    def haze(self, pressure: float) -> surface.AtmosphericCorrection:
         if self._scene.level == 2:
-            return surface.Haze()
+            return surface.AtmosphericCorrection()
         return surface.clear_day_haze(*self._scene.sensor.haze, self.acquisition.sun.sine, pressure)
 
     def bands(self, needs: Needs) -> list[str]:

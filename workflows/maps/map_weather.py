@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from datetime import date
-from typing import TYPE_CHECKING, Callable, Union
+from typing import TYPE_CHECKING, Any, Callable, Union
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Log
 from ...formats.raster.grid import Grid, Window
-from ...formats.raster.layer_units import KINDS, Layer
+from ...formats.raster.layer_units import Layer
 from ...formats.staging import PathLike
 from ...science.arrays import Array
 from ...science.atmosphere import LAPSE_RATE
@@ -25,13 +25,6 @@ if TYPE_CHECKING:
 Typed = Union[float, PathLike]
 
 _TEMPERATURES = ("tmax", "tmin", "overpass_tair")
-_LIMITS = {
-    **dict.fromkeys(_TEMPERATURES, (KINDS["tair"].low, KINDS["tair"].high)),
-    **dict.fromkeys(("grass", "alfalfa"), (0.01, 30)),
-    "overpass_etr": (0.01, 2.5),
-    "overpass_wind": (0, 30),
-    "rs": (0.1, 45),
-}
 
 
 class MapWeather:
@@ -61,9 +54,8 @@ class MapWeather:
             if not _is_number(value)
         }
         self.files = [file for layer in self._layers.values() for file in layer.raster.files]
-        self._numbers = {
-            name: _checked(name, value) for name, value in self.typed.items() if _is_number(value)
-        }
+        numbers: dict[str, Any] = {k: v for k, v in self.typed.items() if _is_number(v)}
+        self._numbers = {name: float(value) for name, value in numbers.items()}
         if self._numbers.get("tmin", -np.inf) > self._numbers.get("tmax", np.inf):
             raise InputError("The minimum temperature is above the maximum. Swap them.")
         if stations is not None:
@@ -146,17 +138,8 @@ class MapWeather:
         return patch.at_pixels(patch.at_nodes(values))
 
 
-def _is_number(value: object) -> bool:
+def _is_number(value: Any) -> bool:
     return isinstance(value, (int, float, np.number))
-
-
-def _checked(name: str, value: Array) -> float:
-    low, high = _LIMITS[name]
-    if not low <= value <= high:
-        raise InputError(
-            f"{WEATHER[name]} is {value:g}, and must be from {low:g} to {high:g}. Check its unit."
-        )
-    return float(value)
 
 
 def _layer(name: str, path: Array, grid: Grid, log: Log) -> Layer:

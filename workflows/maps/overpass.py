@@ -13,8 +13,6 @@ from ...formats import dates
 from ...formats.raster.grid import Grid
 from ...formats.schemas.weather import (
     SITE_COLUMNS,
-    WEATHER_COLUMNS,
-    as_weather,
     is_sub_daily,
     station_rows,
     values,
@@ -25,10 +23,9 @@ from ...science.arrays import Array
 from ...science.atmosphere import saturation_vapour_pressure
 from ...science.map_settings import SebalSettings
 from ...science.penman_monteith import ASCE_ALFALFA, hourly_et
-from ..reference_et import daily_reference
-from ..weather.checks import check_weather
-from ..weather.field import stations_in_reach
-from ..weather.steps import air_temperature, hourly_weather, vapour_pressure
+from ..weather.layer import WeatherLike, read_weather
+from ..weather.reference import daily_reference
+from ..weather.steps import air_temperature, vapour_pressure
 from .soil_wetness import HISTORY_DAYS, soil_wetness
 
 LONGEST_GAP = 3.5  # hours between the two records around the overpass
@@ -43,21 +40,24 @@ class StationDay:
     """
 
     def __init__(
-        self, weather: pd.DataFrame, acquired: datetime, by_sun: date, grid: Grid, log: Log
+        self, weather: WeatherLike, acquired: datetime, by_sun: date, grid: Grid, log: Log
     ) -> None:
         self._log, self._utc = log, dates.as_utc(acquired)
-        weather = _in_reach(as_weather(weather, log).filter(WEATHER_COLUMNS), grid, log)
-        self.date = self._local_date(weather) or by_sun
-        age = (np.datetime64(self.date) - dates.days_of(weather["date"].to_numpy())) / dates.DAY
-        self._history = weather[(age >= 0) & (age < HISTORY_DAYS)]
-        self._near = weather[(np.abs(age) <= 1) & is_sub_daily(weather)]
+        weather = read_weather(weather, log)
+        weather.require_longitudes()
+        weather = weather.near(grid, log=log)
+        table = weather.table
+        self.date = self._local_date(table) or by_sun
+        age = (np.datetime64(self.date) - weather.days) / dates.DAY
+        self._history = weather.take((age >= 0) & (age < HISTORY_DAYS))
+        self._near = weather.take((np.abs(age) <= 1) & is_sub_daily(table))
         if not (age == 0).any():
-            first, last = (str(day)[:10] for day in (weather["date"].min(), weather["date"].max()))
             raise InputError(
                 f"The weather layer has no record for {self.date}, the day of the overpass. Its "
-                f"records run from {first} to {last}. Import weather that covers that day."
+                f"records run from {weather.days.min()} to {weather.days.max()}. Import weather "
+                "that covers that day."
             )
-        days = daily_reference(weather[age == 0], log)
+        days = daily_reference(weather.take(age == 0), log)
         self.stations = days[days["grass"].notna()].reset_index(drop=True)
         if self.stations.empty:
             raise InputError(
@@ -65,8 +65,8 @@ class StationDay:
                 "temperatures are missing or impossible, or cover too little of the day. Mend the "
                 "record, or use another station."
             )
-        self._check_sunshine(weather[(age == 0) & is_sub_daily(weather)])
-        if lacking := weather["station"].nunique() - len(self.stations):
+        self._check_sunshine(table[(age == 0) & is_sub_daily(table)])
+        if lacking := table["station"].nunique() - len(self.stations):
             log.note(
                 f"{lacking} of the stations have no weather for {self.date} and were left out."
             )
@@ -127,8 +127,8 @@ class StationDay:
 
     def _recorded_or(self, estimated: dict[str, Array]) -> dict[str, Array]:
         recorded = {name: np.full(len(self.stations), np.nan) for name in estimated}
-        if len(self._near):
-            hours = check_weather(hourly_weather(self._near), Log()).weather
+        if len(self._near.table):
+            hours = self._near.hourly.checked.weather
             rows = station_rows(hours)
             for index, station in enumerate(self.stations["station"]):
                 if station in rows:
@@ -161,17 +161,6 @@ _ESTIMATES = {
     "wind": "wind as the day's mean",
     "ratio": "radiation as under a clear sky",
 }
-
-
-def _in_reach(weather: pd.DataFrame, grid: Grid, log: Log) -> pd.DataFrame:
-    sites = weather.drop_duplicates("station")
-    if sites["longitude"].isna().any():
-        raise InputError(
-            "The weather layer has a station without a longitude, which a map needs. Import it "
-            "again with its position."
-        )
-    near = stations_in_reach(grid, values(sites, "longitude"), values(sites, "latitude"), log)
-    return weather if near.all() else weather[weather["station"].isin(sites["station"][near])]
 
 
 def _at_instant(rows: pd.DataFrame, utc: np.datetime64) -> dict[str, float]:

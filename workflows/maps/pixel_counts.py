@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 
 from ...errors import InputError
 from ...feedback import Log
+from ...science.quality import Flag
+from .fitted_model import Model
 
 MOSTLY_CLOUD = 0.5
 
@@ -24,6 +27,24 @@ _CHANGED = {
     "water_by_colour": "are water by the QA band or their colour, and their NDVI was made negative",
 }
 _EXPECTED = ("obscured", "masked")
+# For each limit: what happened, the share of the land above which it is a warning, and advice.
+_LIMITS = {
+    Flag.DRY_LIMIT: (
+        "are hotter than the dry limit, and got no ET",
+        0.5,
+        "That is right for desert. On farmland the hot limit is too cool.",
+    ),
+    Flag.WET_LIMIT: (
+        "are colder than the wet limit",
+        0.1,
+        "Unless they are forest or shade, suspect cloud or too warm a cold limit.",
+    ),
+    Flag.DT_LIMIT: (
+        "have dT at its limit",
+        0,
+        "That is usual in winter and in a desert's summer. Otherwise check the temperatures.",
+    ),
+}
 
 
 def share(count: float, total: float) -> str:
@@ -61,3 +82,24 @@ def nothing_to_map(tally: Counter[str]) -> InputError:
         f"No valid pixel is left: {'; '.join(causes) or 'the area holds only fill or no-data'}. "
         "Choose another scene or extent, or check the layers and the mask."
     )
+
+
+def flag_key(model: str, flag: Flag) -> str:
+    """The tally's name for a model's flag; `model` is empty for a flag of the surface itself."""
+    return f"{model}:{flag.name}"
+
+
+def report_flags(members: Sequence[Model], tally: Counter[str], log: Log) -> None:
+    """Say how many pixels reached a limit of each model."""
+    valid = tally["valid"]
+    if outside := tally[flag_key("", Flag.NO_TERRAIN)]:
+        log.warn(f"{share(outside, valid)} lie outside the DEM, and were taken as level ground.")
+    for member in members:
+        for flag, (event, many, advice) in _LIMITS.items():
+            if count := tally[flag_key(member.key, flag)]:
+                text = f"{member.name}: {share(count, valid)} {event}."
+                water = tally[flag_key("", Flag.WATER)] if flag == Flag.WET_LIMIT else 0
+                if count - water > many * valid:
+                    log.warn(f"{text} {advice}")
+                else:
+                    log.note(text)

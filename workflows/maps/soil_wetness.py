@@ -14,27 +14,29 @@ from ...formats.schemas.weather_times import interval_ends
 from ...science.arrays import Array
 from ...science.map_settings import SebalSettings
 from ...science.overpass import soil_evaporation
-from ..reference_et import daily_reference
+from ..weather.layer import WeatherLike, read_weather
+from ..weather.reference import daily_reference
 
 HISTORY_DAYS = 60
 WETTING_RAIN = 1.0  # mm
 
 
 def soil_wetness(
-    history: pd.DataFrame, day: date, utc: np.datetime64, settings: SebalSettings, log: Log
+    history: WeatherLike, day: date, utc: np.datetime64, settings: SebalSettings, log: Log
 ) -> pd.DataFrame:
     """`soil_evaporation` and `rain_share` by station, from the HISTORY_DAYS that end with `day`.
 
     A day without a record counts as dry, with the usual demand.
     """
-    stations = station_rows(history)
-    if np.isnan(values(history, "rain")).all():
+    history = read_weather(history)
+    stations = station_rows(history.table)
+    if np.isnan(values(history.table, "rain")).all():
         log.note("The weather has no rain record, so bare soil was taken as dry.")
         return pd.DataFrame({"soil_evaporation": 0.0}, list(stations))
     days, found = daily_reference(history), {}
     for station, rows in station_rows(days).items():
         rain, alfalfa = np.full((2, HISTORY_DAYS), np.nan)
-        own, records = days.iloc[rows], history.iloc[stations[station]]
+        own, records = days.iloc[rows], history.table.iloc[stations[station]]
         rain[_index(own, day)], alfalfa[_index(own, day)] = (
             values(own, "rain"),
             values(own, "alfalfa"),

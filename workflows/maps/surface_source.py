@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol
 
 from ...formats.raster.grid import Grid, Window
 from ...science.arrays import Array
-from ...science.surface import Haze
+from ...science.surface import AtmosphericCorrection
 from ...science.terrain import Sun
 
 # One block's inputs by name, each an array of the block's shape or one number.
@@ -42,7 +42,7 @@ class SurfaceSource(Protocol):
     @property
     def acquisition(self) -> Acquisition: ...
 
-    def haze(self, pressure: float) -> Haze: ...
+    def haze(self, pressure: float) -> AtmosphericCorrection: ...
 
     def bands(self, needs: Needs) -> list[str]:
         """The names of what must be read."""

@@ -13,7 +13,6 @@ from ...feedback import Log
 from ...formats import dates
 from ...formats.geometry import WGS84, Shapes, transform
 from ...formats.products.dated_rasters import dated_rasters, warn_of_impossible
-from ...formats.schemas.weather import as_weather
 from ...formats.staging import PathLike
 from ...formats.tables.date_text import to_days
 from ...formats.tables.numbers import to_numbers
@@ -21,8 +20,9 @@ from ...formats.vector.polygons import Outlines, PixelSquares, flat_geometry, va
 from ...science.arrays import Array
 from ...science.geodesy import kilometres
 from ..fields.zonal import Footprints, zonal_statistics
-from ..reference_et import daily_reference
 from ..weather.field import FAR_KM, TOO_FAR_KM
+from ..weather.layer import WeatherLike, read_weather
+from ..weather.reference import daily_reference
 
 COLUMNS = ("kind", "series", "date", "end_date", "et_mm_day", "sd", "valid_share")
 NEAR_METRES = 100  # measurements this close to a point are its own
@@ -33,7 +33,7 @@ def place_history(
     rasters: Sequence[PathLike],
     place: Shapes,
     *,
-    weather: pd.DataFrame | None = None,
+    weather: WeatherLike | None = None,
     measured: pd.DataFrame | None = None,
     measured_column: str = "et",
     log: Log | None = None,
@@ -121,16 +121,17 @@ def _mapped(paths: Sequence[PathLike], footprint: Footprints, log: Log) -> pd.Da
     )
 
 
-def _reference(weather: pd.DataFrame, site: _Site, log: Log) -> Iterator[pd.DataFrame]:
-    weather = as_weather(weather, log)
-    km = site.metres_to(weather["longitude"].to_numpy(), weather["latitude"].to_numpy()) / 1000
-    station = weather["station"].iloc[km.argmin()]
+def _reference(weather: WeatherLike, site: _Site, log: Log) -> Iterator[pd.DataFrame]:
+    weather = read_weather(weather, log)
+    table = weather.table
+    km = site.metres_to(table["longitude"].to_numpy(), table["latitude"].to_numpy()) / 1000
+    station = table["station"].iloc[km.argmin()]
     if km.min() > TOO_FAR_KM:
         log.warn(f"No weather station lies within {TOO_FAR_KM} km, so reference ET is left out.")
         return
     if km.min() > FAR_KM:
         log.warn(f"The nearest weather station is {km.min():.0f} km away.")
-    daily = daily_reference(weather[weather["station"] == station], log)
+    daily = daily_reference(weather.take(table["station"].to_numpy() == station), log)
     yield _records("reference", f"Reference ETo ({station})", daily["date"], daily["grass"])
 
 

@@ -11,11 +11,11 @@ from ...errors import InputError
 from ...feedback import Log
 from ...formats import dates
 from ...formats.raster.grid import Grid, Window
-from ...formats.schemas.weather import WEATHER_COLUMNS, as_weather
 from ...science.arrays import Array
 from ...wording import listed
-from ..reference_et import daily_reference
-from ..weather.field import WeatherField, stations_in_reach
+from ..weather.field import WeatherField
+from ..weather.layer import Weather, WeatherLike, read_weather
+from ..weather.reference import daily_reference
 
 
 class SeasonReference:
@@ -26,10 +26,10 @@ class SeasonReference:
     """
 
     def __init__(
-        self, weather: pd.DataFrame, crop: str, days: Array, grid: Grid, max_gap: int, log: Log
+        self, weather: WeatherLike, crop: str, days: Array, grid: Grid, max_gap: int, log: Log
     ) -> None:
         span = np.arange(days[0] - max_gap * dates.DAY, days[-1] + (max_gap + 1) * dates.DAY)
-        table = daily_reference(_needed(weather, days, span, grid, log), log)
+        table = daily_reference(_needed(read_weather(weather, log), days, span, grid, log), log)
         column, self.stations = pd.factorize(table["station"])
         daily = np.full((len(span), len(self.stations)), np.nan)
         daily[(dates.days_of(table["date"]) - span[0]).astype(int), column] = table[crop]
@@ -82,19 +82,15 @@ class SeasonReference:
             log.note(f"{negative} negative daily reference values (dew) were taken as 0.")
 
 
-def _needed(weather: pd.DataFrame, days: Array, span: Array, grid: Grid, log: Log) -> pd.DataFrame:
-    weather = as_weather(weather, log).filter(WEATHER_COLUMNS)
-    sites = weather.drop_duplicates("station")
-    near = stations_in_reach(grid, sites["longitude"].to_numpy(), sites["latitude"].to_numpy(), log)
-    weather = weather[weather["station"].isin(sites["station"][near])]
-    recorded = dates.days_of(weather["date"])
-    needed = (recorded >= span[0]) & (recorded <= span[-1])
-    if not needed.any():
+def _needed(weather: Weather, days: Array, span: Array, grid: Grid, log: Log) -> Weather:
+    needed = weather.near(grid, span, log)
+    if needed.table.empty:
+        recorded = weather.near(grid).days
         raise InputError(
             f"The weather runs from {recorded.min()} to {recorded.max()}, and has no day from "
             f"{days[0]} to {days[-1]}. Import weather for that period, or change the period."
         )
-    return weather[needed]
+    return needed
 
 
 def _runs(marked: Array) -> Array:

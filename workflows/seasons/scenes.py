@@ -17,7 +17,6 @@ from ...science.arrays import Array
 from ...science.between_overpasses import GapRule
 from ...wording import listed
 
-REFERENCES = ("grass", "alfalfa")
 _MOST_EMPTY_GRID = 20  # times the pixels of all the rasters together
 
 

@@ -15,7 +15,8 @@ from ...formats.raster.reading import Raster
 from ...formats.raster.writing import write_rasters
 from ...formats.staging import Staging
 from ...science.arrays import Array
-from .limits import MOST_PIXELS
+
+MOST_PIXELS = 2_000_000_000  # of the common grid; 1340 km square at 30 m
 
 
 def common_lattice(footprints: Sequence[Grid], earlier: Grid | None) -> Grid:

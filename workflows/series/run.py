@@ -127,7 +127,7 @@ class SeriesRun:
         outputs = {name: str(path) for name, path in self.layers(step, entry).items()}
         job = replace(self.job, step=action, scene=str(entry.copy.path), outputs=outputs)
         if entry.weather and action in ("et", "c_factor"):
-            job = replace(job, weather=self._weather.table(entry.weather))
+            job = replace(job, weather=self._weather.part(entry.weather))
         return _as_task(job)
 
     def _keep(self, step: str, work: _Work, answer: Plain, log: Log) -> None:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...errors import InputError, OutputError, SettingError
 from ...feedback import Log
@@ -28,11 +27,12 @@ from ...formats.raster.reading import Raster
 from ...formats.staging import Staging, cannot_write
 from ...science.map_settings import MapSettings
 from ..area import Area
-from ..et_map import surface_needs
+from ..et_models.registry import setting_groups, surface_needs
 from ..landsat_et import landsat_c_factor, landsat_et, landsat_surface
 from ..maps.candidate_pixels import NoCandidates
 from ..maps.landsat_source import LandsatSource
 from ..maps.scene_inputs import window_to_map
+from ..weather.layer import Weather
 from .grid import is_same, place
 
 Plain = dict[str, Any]
@@ -51,32 +51,32 @@ class Job:
     area: Area
     settings: MapSettings
     engine: Engine | None = None
-    weather: pd.DataFrame | None = None
+    weather: Weather | None = None
     outputs: Mapping[str, str] = field(default_factory=dict)
     grid: Grid | None = None
 
     def request(self) -> Plain:
         plain = {item.name: getattr(self, item.name) for item in fields(self)}
-        for name in ("area", "settings", "engine", "grid"):
+        for name in ("area", "engine", "grid"):
             plain[name] = plain[name] and asdict(plain[name])
+        plain["settings"] = {type(group).__name__: vars(group) for group in self.settings.groups}
         if self.weather is not None:
-            plain["weather"] = {name: self.weather[name].to_numpy() for name in self.weather}
+            plain["weather"] = self.weather.plain()
         return plain
 
     @classmethod
     def of(cls, request: Plain) -> Job:
-        area, defaults = request["area"], MapSettings()
+        area, given = request["area"], request["settings"]
         places = {name: area[name] and kind(**area[name]) for name, kind in _PLACES.items()}
-        groups = {
-            name: type(getattr(defaults, name))(**group)
-            for name, group in request["settings"].items()
-        }
+        groups = [
+            kind(**given[kind.__name__]) for kind in setting_groups() if kind.__name__ in given
+        ]
         typed = {
             "area": Area(**{**area, **places}),
-            "settings": MapSettings(**groups),
+            "settings": MapSettings().with_groups(*groups),
             "engine": request["engine"] and Engine(**request["engine"]),
             "grid": request["grid"] and Grid(**request["grid"]),
-            "weather": request["weather"] and pd.DataFrame(request["weather"]),
+            "weather": request["weather"] and Weather.of_plain(request["weather"]),
         }
         return cls(**{**request, **typed})
 

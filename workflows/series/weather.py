@@ -1,4 +1,4 @@
-"""A long weather layer, checked once and dealt out scene by scene."""
+"""Selects the weather records that each scene of a series needs."""
 
 from __future__ import annotations
 
@@ -13,17 +13,17 @@ from ...feedback import Log
 from ...formats import dates
 from ...formats.raster.grid import Grid
 from ...formats.schemas.weather import (
-    WEATHER_COLUMNS,
-    as_weather,
     is_sub_daily,
     station_numbers,
     values,
 )
 from ...formats.schemas.weather_times import interval_ends
 from ...science.arrays import Array
+from ..et_models.registry import members_of
 from ..maps.image_weather import solar_date
 from ..maps.soil_wetness import HISTORY_DAYS
 from ..weather.field import stations_in_reach
+from ..weather.layer import Weather, WeatherLike, read_weather
 
 
 class SceneWeather(NamedTuple):
@@ -34,27 +34,24 @@ class SceneWeather(NamedTuple):
 
 
 class SeriesWeather:
-    def __init__(self, weather: pd.DataFrame, log: Log) -> None:
-        self._table = table = as_weather(weather, log).filter(WEATHER_COLUMNS)
+    def __init__(self, weather: WeatherLike, log: Log) -> None:
+        self._weather = read_weather(weather, log).variables()
+        self._weather.require_longitudes()
+        self._table = table = self._weather.table
         sites = table.drop_duplicates("station")
-        if sites["longitude"].isna().any():
-            raise InputError(
-                "A station of the weather layer has no longitude, so it cannot be placed among "
-                "the scenes. Import it again with its position."
-            )
         self._places = values(sites, "longitude"), values(sites, "latitude")
         self._stations = station_numbers(table)
         self._is_sub_daily = is_sub_daily(table)
         self._has_rain = ~np.isnan(values(table, "rain"))
-        days = dates.days_of(table["date"].to_numpy())
+        days = self._weather.days
         self._by_day = np.argsort(days, kind="stable")
         self._days = days[self._by_day]
 
     def select(self, acquired: datetime, grid: Grid, model: str) -> SceneWeather:
         """The day's rows of the stations in reach. It is an InputError if there are none.
 
-        Every model but SSEBop also reads the hours around that day, and the weeks before it where
-        there is a rain record.
+        A model that uses the overpass or the rain also reads the hours around that day, and the
+        weeks before it where there is a rain record.
         """
         near = stations_in_reach(grid, *self._places, Log())
         day = self._clock_date(acquired, near) or solar_date(acquired, grid.centre()[0])
@@ -64,7 +61,7 @@ class SeriesWeather:
                 f"The weather layer has no record for {day}, the day of the overpass, from a "
                 f"station in reach. Its records run from {self._days[0]} to {self._days[-1]}."
             )
-        if model != "ssebop":
+        if any(one.uses_overpass_weather or one.uses_rain for one in members_of(model)):
             around, history = (
                 self._rows(day, 1, 1, near),
                 self._rows(day, HISTORY_DAYS - 1, 0, near),
@@ -74,7 +71,10 @@ class SeriesWeather:
         return SceneWeather(day, rows)
 
     def table(self, selection: SceneWeather) -> pd.DataFrame:
-        return self._table.iloc[selection.rows].reset_index(drop=True)
+        return self.part(selection).table
+
+    def part(self, selection: SceneWeather) -> Weather:
+        return self._weather.take(selection.rows)
 
     def _rows(self, day: date, before: int, after: int, near: Array) -> Array:
         limits = np.datetime64(day) + np.array([-before, after + 1]) * dates.DAY

@@ -14,8 +14,7 @@ from ...formats.stations.records import Records
 from ...formats.tables.numbers import distinct_texts
 from ...science import atmosphere, solar
 from ...science.arrays import Array
-
-WIND_HEIGHTS = (0.3, 100)  # m, within which the logarithmic profile is of use
+from ..settings import WIND_HEIGHT
 
 _TWILIGHT = 0.1  # MJ/m2 per hour of Ra, below which a pyranometer reads next to nothing
 _DEW_MARGIN = 3  # degC by which two sound sensors may put the dew point above the air
@@ -98,10 +97,10 @@ def _fill_calms(values: dict[str, Array], records: Records, log: Log) -> None:
 def _wind_height(records: Records, reading: Reading, given: float | None, log: Log) -> float:
     stated = records.table.headings[reading.column].height() or records.table.preamble.wind_height
     height = (stated or 2) if given is None else given
-    if not WIND_HEIGHTS[0] <= height <= WIND_HEIGHTS[1]:
+    if not WIND_HEIGHT.accepts(height):
         raise InputError(
-            f"A wind height of {height:g} m cannot be used. Set it (WIND_HEIGHT) to the "
-            f"anemometer's height above the ground, from {WIND_HEIGHTS[0]} to {WIND_HEIGHTS[1]} m."
+            f"{records.name} states a wind height of {height:g} m. Set the anemometer's height "
+            f"above the ground (WIND_HEIGHT) to {WIND_HEIGHT.allowed}."
         )
     if given is None and stated is None:
         (log.note if reading.column == "wind" else log.warn)(

@@ -10,14 +10,13 @@ import pandas as pd
 
 from ...errors import InputError
 from ...feedback import Log
-from ...formats.schemas.weather import as_weather
 from ...formats.tables.columns import find_column, with_columns
 from ...formats.tables.numbers import to_numbers
 from ...science.arrays import Array
 from ...science.daily_terms import AUTOMATIC, DailyTerms, Procedures
 from ...science.et_methods import METHODS, Method, methods_named
+from ..weather.layer import WeatherLike, read_weather
 from ..weather.station_days import StationDays, report_flags, station_days
-from ..weather.steps import monthly_weather, to_days
 
 PLAUSIBLE_ET = (-3, 30)  # mm/day
 
@@ -44,7 +43,7 @@ class ReferenceDays:
 
 
 def reference_days(
-    weather: pd.DataFrame,
+    weather: WeatherLike,
     observed: str | None,
     procedures: Procedures,
     log: Log,
@@ -53,16 +52,16 @@ def reference_days(
     monthly: bool = False,
 ) -> ReferenceDays:
     """Days or months with the column `observed`, or else FAO-56 on the best radiation there is."""
-    weather = as_weather(weather, log)
+    weather = read_weather(weather, log)
     if observed:
-        column = find_column(weather, observed, _LAYER)
+        column = find_column(weather.table, observed, _LAYER)
         observed = str(column.name)
-        weather = with_columns(weather, **{observed: to_numbers(column, _LAYER, log)})
-    weather = to_days(weather, log, totals=[observed] if observed else [])
-    if monthly:
-        weather = monthly_weather(weather, log)
+        numbers = {observed: to_numbers(column, _LAYER, log)}
+        weather = weather.with_table(with_columns(weather.table, **numbers))
+    weather = weather.days_or_longer(totals=[observed] if observed else [])
+    weather = weather.monthly if monthly else weather
     days = station_days(weather, replace(procedures, radiation=AUTOMATIC), log)
-    reference = _observations(weather[observed], log) if observed else days.estimate(_FAO56)
+    reference = _observations(weather.table[observed], log) if observed else days.estimate(_FAO56)
     is_penman = not observed or any(observed == m.column for m in METHODS.values() if m.surface)
     if is_penman and not keep_substituted:
         reference = _without_substituted(reference, days, log)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +35,30 @@ _SUNSHINE_MARGIN = 1  # h beyond the day's length
 _HARMLESS = ("cloud", "rain", "supplied_eto")
 
 
+class _Fault(NamedTuple):
+    columns: tuple[str, ...]
+    cause: str
+
+
+_FAULTS = {
+    **{
+        f"impossible_{name}": _Fault((name,), f"{name} outside {low} to {high} ({unit})")
+        for name, (low, high, unit) in _LIMITS.items()
+    },
+    "tmin_above_tmax": _Fault(("tmax", "tmin"), "tmin above tmax"),
+    "impossible_rs": _Fault(
+        ("rs",), "rs below 0 or above what the sun gives (check its unit, MJ/m2, and the latitude)"
+    ),
+    "impossible_sunshine": _Fault(
+        ("sunshine",),
+        "sunshine below 0 or longer than the daylight (check its unit, h, and the latitude)",
+    ),
+}
+
+# By flag, the rows that a check has marked.
+Faults = Mapping[str, Array]
+
+
 class Checked(NamedTuple):
     weather: pd.DataFrame  # with impossible values emptied and flagged
     void: Array  # the rows that held one, and so get no ET
@@ -45,32 +71,53 @@ class Sun(NamedTuple):
     ra: Array
 
 
-def check_weather(weather: pd.DataFrame, log: Log) -> Checked:
-    """Empty, flag and report every impossible value of a table from `as_weather`."""
-    void, flags = np.zeros(len(weather), bool), {}
-    changed: dict[str, Array] = {}
-
-    def current(name: str) -> Array:
-        return changed[name] if name in changed else values(weather, name)
-
-    for flag, (names, rows, cause) in _faults(weather).items():
-        if rows.any():
-            log.warn(
-                f"{rows.sum()} of {len(rows)} weather rows have {cause}, first at "
-                f"{place_of(weather, int(rows.argmax()))}. They were not used (flag {flag})."
-            )
-            flags[flag] = rows
-            void |= rows & (names[0] not in _HARMLESS)
-            for name in names:
-                changed[name] = np.where(rows, np.nan, current(name))
+def find_faults(weather: pd.DataFrame) -> Faults:
+    """The rows of a table from `as_weather` that are impossible, or just beyond their range."""
+    faults = {flag: rows for flag, rows in _impossible(weather).items() if rows.any()}
     for name, (low, high) in _CLAMPS.items():
-        column = current(name)
-        if (rows := (column < low) | (column > high)).any():
-            log.note(f"{rows.sum()} values of {name} just beyond its range were set to the limit.")
-            changed[name], flags[f"{name}_limited"] = np.clip(column, low, high), rows
+        column = values(weather, name)
+        if (rows := ((column < low) | (column > high)) & ~_emptied(faults, name)).any():
+            faults[f"{name}_limited"] = rows
+    return faults
+
+
+def without_faults(weather: pd.DataFrame, faults: Faults) -> Checked:
+    """The table with impossible values emptied, the others brought into range, and both flagged."""
+    void = np.zeros(len(weather), bool)
+    changed: dict[str, Array] = {}
+    flags = {flag: faults[flag] for flag in _FAULTS if flag in faults}
+    for flag, rows in flags.items():
+        void |= rows & (_FAULTS[flag].columns[0] not in _HARMLESS)
+        for name in _FAULTS[flag].columns:
+            changed[name] = np.where(_emptied(faults, name), np.nan, values(weather, name))
+    for name, limits in _CLAMPS.items():
+        if (flag := f"{name}_limited") in faults:
+            changed[name] = np.clip(
+                changed[name] if name in changed else values(weather, name), *limits
+            )
+            flags[flag] = faults[flag]
     if flags:
         weather = with_columns(weather, flags=add_flags(weather["flags"], flags), **changed)
     return Checked(weather, void)
+
+
+def report_faults(weather: pd.DataFrame, faults: Faults, log: Log) -> None:
+    for flag, rows in faults.items():
+        if flag in _FAULTS:
+            log.warn(
+                f"{rows.sum()} of {len(rows)} weather rows have {_FAULTS[flag].cause}, first at "
+                f"{place_of(weather, int(rows.argmax()))}. They were not used (flag {flag})."
+            )
+        else:
+            name = flag.removesuffix("_limited")
+            log.note(f"{rows.sum()} values of {name} just beyond its range were set to the limit.")
+
+
+def check_weather(weather: pd.DataFrame, log: Log) -> Checked:
+    """Empty, flag and report every impossible value of a table from `as_weather`."""
+    faults = find_faults(weather)
+    report_faults(weather, faults, log)
+    return without_faults(weather, faults)
 
 
 def day_numbers(weather: pd.DataFrame) -> Array:
@@ -95,15 +142,18 @@ def sun_during(weather: pd.DataFrame) -> Sun:
     )
 
 
-def _faults(weather: pd.DataFrame) -> dict[str, tuple[tuple[str, ...], Array, str]]:
-    """By flag: the columns at fault, the rows, and the cause in words."""
-    faults: dict[str, tuple[tuple[str, ...], Array, str]] = {}
-    for name, (low, high, unit) in _LIMITS.items():
-        rows = (values(weather, name) < low) | (values(weather, name) > high)
-        faults[f"impossible_{name}"] = (name,), rows, f"{name} outside {low} to {high} ({unit})"
+def _emptied(faults: Faults, name: str) -> Array:
+    own = (rows for flag, rows in faults.items() if flag in _FAULTS and name in _FAULTS[flag][0])
+    return reduce(np.logical_or, own, np.False_)
+
+
+def _impossible(weather: pd.DataFrame) -> dict[str, Array]:
+    faults = {
+        f"impossible_{name}": (values(weather, name) < low) | (values(weather, name) > high)
+        for name, (low, high, _) in _LIMITS.items()
+    }
     swapped = values(weather, "tmin") > values(weather, "tmax")
-    swapped &= ~faults["impossible_tmax"][1] & ~faults["impossible_tmin"][1]
-    faults["tmin_above_tmax"] = ("tmax", "tmin"), swapped, "tmin above tmax"
+    faults["tmin_above_tmax"] = swapped & ~faults["impossible_tmax"] & ~faults["impossible_tmin"]
 
     short, hours = is_sub_daily(weather), values(weather, "hours")
     latitude, doy = values(weather, "latitude"), day_numbers(weather)
@@ -111,12 +161,9 @@ def _faults(weather: pd.DataFrame) -> dict[str, tuple[tuple[str, ...], Array, st
         rs = values(weather, "rs")
         whole_day = 1.05 * solar.extraterrestrial_radiation(latitude, doy) + 1  # twilight
         most = np.where(short, 1.2 * solar.SOLAR_CONSTANT * hours, whole_day)
-        rows = (rs < np.where(short, -_NIGHT_OFFSET * hours, 0)) | (rs > most)
-        cause = "rs below 0 or above what the sun gives (check its unit, MJ/m2, and the latitude)"
-        faults["impossible_rs"] = ("rs",), rows, cause
+        faults["impossible_rs"] = (rs < np.where(short, -_NIGHT_OFFSET * hours, 0)) | (rs > most)
     if "sunshine" in weather:
         sunshine = values(weather, "sunshine")
         most = np.where(short, 1.05 * hours, solar.day_length(latitude, doy) + _SUNSHINE_MARGIN)
-        cause = "sunshine below 0 or longer than the daylight (check its unit, h, and the latitude)"
-        faults["impossible_sunshine"] = ("sunshine",), (sunshine < 0) | (sunshine > most), cause
+        faults["impossible_sunshine"] = (sunshine < 0) | (sunshine > most)
     return faults

@@ -17,7 +17,8 @@ from ...science.daily_terms import RADIATION_MODELS, DailyTerms, Procedures, Rec
 from ...science.et_methods import Method
 from ...science.penman_monteith import monthly_soil_heat
 from ...wording import listed
-from .checks import check_weather, day_numbers
+from .checks import day_numbers
+from .layer import WeatherLike, read_weather
 
 _LEAST_MONTH = 15 * 24  # hours of records for a month to be the warmest
 _TROPIC = 23.4
@@ -107,9 +108,9 @@ class StationDays:
         return {k: (np.bincount(numbers, ~np.isnan(v)) > 0)[numbers] for k, v in recorded.items()}
 
 
-def station_days(weather: pd.DataFrame, procedures: Procedures | None, log: Log) -> StationDays:
-    """Prepare a table from `as_weather` that has no sub-daily rows."""
-    checked, void = check_weather(weather, log)
+def station_days(weather: WeatherLike, procedures: Procedures | None, log: Log) -> StationDays:
+    """Prepare weather that has no sub-daily rows."""
+    checked, void = read_weather(weather).reported(log).checked
     month = dates.month_of(checked["date"].to_numpy())
     recorded = [item.name for item in fields(Records) if item.name in VARIABLES]
     warm_tmax, warm_tmin, summerless = _warmest_month(checked, month)

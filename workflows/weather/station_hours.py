@@ -25,9 +25,10 @@ from ...science.daily_terms import (
     wind_flags,
 )
 from ...science.radiation_models import angstrom
-from .checks import Sun, check_weather, sun_during
+from .checks import Sun, sun_during
+from .layer import Weather, WeatherLike, read_weather
 from .station_days import station_days
-from .steps import air_temperature, to_days, vapour_pressure
+from .steps import air_temperature, vapour_pressure
 
 HIGH_SUN = 0.3  # rad; below it Rs/Rso says little about cloud (ASCE-EWRI 2005)
 _CARRY_HOURS = 24
@@ -47,11 +48,12 @@ class StationHours:
         return np.where(self.void, np.nan, pm.hourly_et(**self.arguments, surface=surface))
 
 
-def station_hours(weather: pd.DataFrame, procedures: Procedures, log: Log) -> StationHours:
-    """Prepare a table from `as_weather` that has only sub-daily rows."""
-    rows, void = check_weather(weather, log)
+def station_hours(weather: WeatherLike, procedures: Procedures, log: Log) -> StationHours:
+    """Prepare weather that has only sub-daily rows."""
+    weather = read_weather(weather).reported(log)
+    rows, void = weather.checked
     sun = sun_during(rows)
-    day_tmin, day_clearness = _whole_days(rows, procedures)
+    day_tmin, day_clearness = _whole_days(weather, procedures)
     observed_ea = vapour_pressure(rows)
     ea = first_known(observed_ea, e0(day_tmin - procedures.dew_point_depression))
     rs, flags = _radiation(rows, sun, day_clearness, procedures)
@@ -83,10 +85,10 @@ def station_hours(weather: pd.DataFrame, procedures: Procedures, log: Log) -> St
     return StationHours(rows, arguments, flags, void)
 
 
-def _whole_days(rows: pd.DataFrame, procedures: Procedures) -> tuple[Array, Array]:
+def _whole_days(weather: Weather, procedures: Procedures) -> tuple[Array, Array]:
     """For each row, its day's tmin and Rs/Ra."""
-    index = rows.groupby(["station", "date"], sort=True).ngroup().to_numpy()
-    terms = station_days(to_days(rows, Log()), procedures, Log()).terms
+    index = weather.table.groupby(["station", "date"], sort=True).ngroup().to_numpy()
+    terms = station_days(weather.daily, procedures, Log()).terms
     return terms.records.tmin[index], (terms.rs / np.where(terms.ra > 0, terms.ra, np.nan))[index]
 
 

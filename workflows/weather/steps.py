@@ -1,4 +1,4 @@
-"""The weather layer at a longer step. A gap never shrinks a total."""
+"""Checked weather rows joined into hours, days or months. A gap never shrinks a total."""
 
 from __future__ import annotations
 
@@ -8,15 +8,11 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
 from ...feedback import Log
 from ...formats import dates
 from ...formats.schemas.weather import (
     WEATHER_COLUMNS,
     add_flags,
-    as_weather,
-    is_monthly,
-    is_sub_daily,
     run_starts,
     station_numbers,
     values,
@@ -26,7 +22,7 @@ from ...science import solar
 from ...science.arrays import Array
 from ...science.atmosphere import saturation_vapour_pressure as e0
 from ...science.daily_terms import first_known
-from .checks import check_weather, day_numbers, sun_during
+from .checks import day_numbers, sun_during
 from .periods import WHOLE, Periods
 
 LEAST_COVERAGE = 0.8  # of a day or month, for a mean or an extreme
@@ -34,60 +30,6 @@ LEAST_SUN_COVERAGE = 0.5  # of the day's Ra, for radiation and sunshine
 LEAST_HOUR_COVERAGE = 0.5
 
 _ET_NAME = re.compile(r"(^|[\W_])(et[a-z0]?|etref|pet|aet|lys\w*|evap\w*|pan)($|[\W_\d])", re.I)
-
-
-def hourly_weather(weather: pd.DataFrame, log: Log | None = None) -> pd.DataFrame:
-    """The sub-daily rows, with those shorter than an hour joined into local clock hours.
-
-    Rows of an hour or more stay as they are. The table is empty if there are only daily records.
-    """
-    log = log or Log()
-    weather = as_weather(weather, log)
-    weather = weather[is_sub_daily(weather)].reset_index(drop=True)
-    fine = weather["hours"].to_numpy() < 1
-    return _joined(weather[~fine], _hours_of(weather[fine], log)) if fine.any() else weather
-
-
-def daily_weather(
-    weather: pd.DataFrame, log: Log | None = None, *, totals: Collection[str] = ()
-) -> pd.DataFrame:
-    """One row per station and local day. Rows longer than a day are left out.
-
-    Means and extremes need 80 % of the day. Radiation and sunshine need half of the day's
-    extraterrestrial radiation and are scaled up to the whole of it. Rain needs the whole day.
-    Of the other columns, those in `totals` or named like ET are summed and the rest averaged.
-    """
-    log = log or Log()
-    weather = as_weather(weather, log)
-    if (long := weather["hours"].to_numpy() > 25).all():
-        raise InputError(
-            "The weather layer holds means of months or several days, and this job needs single "
-            "days. Give it daily or hourly records."
-        )
-    if long.any():
-        log.warn(f"{long.sum()} weather rows are longer than a day and were left out.")
-        weather = weather[~long].reset_index(drop=True)
-    return to_days(weather, log, totals)
-
-
-def monthly_weather(weather: pd.DataFrame, log: Log | None = None) -> pd.DataFrame:
-    """One row per station and month, dated the 1st: daily means, and the total of rain.
-
-    A mean needs 80 % of the month's days, and rain needs them all.
-    """
-    log = log or Log()
-    weather = to_days(as_weather(weather, log), log)
-    monthly = is_monthly(weather)
-    return (
-        weather if monthly.all() else _joined(weather[monthly], _months_of(weather[~monthly], log))
-    )
-
-
-def to_days(weather: pd.DataFrame, log: Log, totals: Collection[str] = ()) -> pd.DataFrame:
-    """A table from `as_weather` with its sub-daily rows joined into days, and the rest kept."""
-    if (short := is_sub_daily(weather)).any():
-        weather = _joined(weather[~short], _days_of(weather[short], log, totals))
-    return weather.drop(columns="time") if "time" in weather else weather
 
 
 def vapour_pressure(weather: pd.DataFrame) -> Array:
@@ -103,8 +45,8 @@ def air_temperature(weather: pd.DataFrame) -> Array:
     return first_known(values(weather, "tair"), midrange)
 
 
-def _hours_of(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
-    rows = check_weather(rows.reset_index(drop=True), log).weather
+def join_hours(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """Rows shorter than an hour as local clock hours."""
     ends, offsets = interval_ends(rows["time"])
     middles = ends + offsets - dates.duration(values(rows, "hours") / 2)
     hour_starts = middles.astype("datetime64[h]")
@@ -125,8 +67,13 @@ def _hours_of(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
     return hours[periods.sum(values(rows, "hours")) >= LEAST_HOUR_COVERAGE - 1e-9]
 
 
-def _days_of(rows: pd.DataFrame, log: Log, totals: Collection[str]) -> pd.DataFrame:
-    rows = check_weather(rows.reset_index(drop=True), log).weather
+def join_days(rows: pd.DataFrame, log: Log, totals: Collection[str] = ()) -> pd.DataFrame:
+    """Sub-daily rows as local days.
+
+    Means and extremes need 80 % of the day. Radiation and sunshine need half of the day's
+    extraterrestrial radiation and are scaled up to the whole of it. Rain needs the whole day.
+    Of the other columns, those in `totals` or named like ET are summed and the rest averaged.
+    """
     stations, days = station_numbers(rows), rows["date"].to_numpy()
     rows = rows.iloc[np.lexsort((days, stations))]  # a station may change its step
     starts = run_starts(stations, rows["date"].to_numpy())
@@ -214,8 +161,8 @@ def _totals(periods: Periods, named: Collection[str], log: Log) -> dict[str, Arr
     return {name: periods.total(values(rows, name)) for name in ("rain", *summed) if name in rows}
 
 
-def _months_of(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
-    rows = check_weather(rows.reset_index(drop=True), log).weather
+def join_months(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """Days as months, dated the 1st. A mean needs 80 % of the days, and rain needs them all."""
     stations, months = station_numbers(rows), rows["date"].to_numpy().astype("datetime64[M]")
     order = np.lexsort((months, stations))
     rows, months = rows.iloc[order], months[order]
@@ -225,16 +172,3 @@ def _months_of(rows: pd.DataFrame, log: Log) -> pd.DataFrame:
     if "rain" in rows:
         columns["rain"] = periods.total(values(rows, "rain"))
     return periods.table(columns, "incomplete_month", log)
-
-
-def _joined(recorded: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
-    """Rows that already had the step, and rows made for it. The former win a tie."""
-    table = made
-    if len(recorded):
-        table = pd.concat([recorded, made], ignore_index=True)
-        table = table.drop_duplicates(["station", "hours", "time" if "time" in made else "date"])
-        table = table.sort_values(["station", "date"], kind="stable")
-    own = [name for name in recorded if name not in WEATHER_COLUMNS]
-    return table[[name for name in (*WEATHER_COLUMNS, *own) if name in table]].reset_index(
-        drop=True
-    )

@@ -5,8 +5,8 @@ import pytest
 from etkit.errors import InputError
 from etkit.feedback import Log
 from etkit.science import monthly_correction
+from etkit.tests.weather import daily_weather
 from etkit.workflows.grid_weather import BIAS_WARNING, grid_weather
-from etkit.workflows.weather.steps import daily_weather
 
 from ...gridded_files import era5, netcdf, point, stamps, tiff
 

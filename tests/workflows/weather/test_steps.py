@@ -4,8 +4,7 @@ import pytest
 from etkit.errors import InputError
 from etkit.feedback import Log
 from etkit.formats import dates
-from etkit.tests.weather import days, hours
-from etkit.workflows.weather.steps import daily_weather, hourly_weather, monthly_weather
+from etkit.tests.weather import daily_weather, days, hourly_weather, hours, monthly_weather
 
 
 @pytest.mark.parametrize("step", [1 / 6, 1, 3])

@@ -9,31 +9,28 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...science import vegetation_et
+from ...formats.geometry import Point
 from ...science.arrays import Array
 from ...science.pixels import Estimate, Pixels
 from ...science.sebal import Sebal
-from ...science.surface import Haze
-from ..maps.surface_source import Needs
-from .anchors import Anchor
+from .surface_source import Needs
 
-# In the order of the MODEL parameter.
-MODELS = {
-    "sebal": "SEBAL",
-    "ssebop": "SSEBop",
-    "sebal_classic": "SEBAL classic",
-    "ensemble": "Ensemble",
-    "vegetation_index": "Vegetation index",
-}
-DEFAULT_MODEL = "ensemble"
-WITH_ANCHORS = ("sebal", "sebal_classic", "ensemble")
+
+@dataclass(frozen=True)
+class Anchor:
+    """`kind` is "hot" or "cold". `point` is the centre of its pixel, in the image's CRS."""
+
+    kind: str
+    point: Point
+    pixel: Pixels
+    is_manual: bool
 
 
 @dataclass(frozen=True)
 class Model:
     """ETa = the estimate's fraction x `factor` x the day's `reference`, "grass" or "alfalfa".
 
-    `settings` are as resolved, and `facts` say what the fit found.
+    `settings` are as resolved, and `facts` say what the fit found. `name` comes from the registry.
     """
 
     key: str
@@ -45,22 +42,7 @@ class Model:
     facts: Mapping[str, Any] = field(default_factory=dict)
     anchors: Sequence[Anchor] = ()
     calibration: Sebal | None = None
-
-    @property
-    def name(self) -> str:
-        return MODELS[self.key]
-
-
-def vegetation_index(haze: Haze) -> Model:
-    """A crop coefficient from NDVI. It needs no thermal band, and cannot see water stress."""
-
-    def estimate(pixels: Pixels) -> Estimate:
-        ndvi = haze.surface_ndvi(pixels.ndvi, pixels.red_plus_nir)
-        kc = vegetation_et.crop_coefficient(ndvi, pixels.weather["soil_evaporation"])
-        kc = vegetation_et.with_open_water(kc, pixels.ndvi, pixels.red_plus_nir)
-        return Estimate(kc * (pixels.weather["grass"] / pixels.weather["alfalfa"]))
-
-    return Model("vegetation_index", estimate, frozenset({"grass", "alfalfa", "soil_evaporation"}))
+    name: str = ""
 
 
 def daily_et(models: Sequence[Model], pixels: Pixels) -> tuple[dict[str, Array], list[Estimate]]:

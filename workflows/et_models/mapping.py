@@ -1,0 +1,140 @@
+"""From an image and its weather to a daily ET map, by any model of the registry."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...errors import InputError
+from ...feedback import Log
+from ...formats.blocks import Engine
+from ...formats.raster.info import RasterInfo
+from ...formats.staging import PathLike, Staging
+from ...science.arrays import Array
+from ...science.map_settings import MapSettings
+from ...science.pixels import Pixels
+from ...science.quality import SPARSE_NDVI, Flag
+from ...science.surface import is_water
+from ..area import Area
+from ..et_map import EtMap
+from ..maps.fitted_model import Model, daily_et
+from ..maps.image_weather import join_weather
+from ..maps.map_weather import Typed
+from ..maps.pixel_counts import flag_key, report_flags
+from ..maps.rendering import render, reserve
+from ..maps.scene_inputs import Landscape
+from ..maps.surface_source import Acquisition, SurfaceSource
+from .ensemble import fit_members
+from .entry import Fitting
+from .registry import members_of, model_named, surface_needs
+
+if TYPE_CHECKING:
+    from ..weather.layer import WeatherLike
+
+LOW_SUN = 25  # degrees
+NO_SUN = 6
+
+
+def with_weather(
+    source: SurfaceSource,
+    area: Area,
+    weather: WeatherLike | None,
+    typed: Mapping[str, Typed | None],
+    model: str,
+    settings: MapSettings,
+    log: Log,
+) -> Landscape:
+    """The image under a weather layer, values entered manually, or both, as `model` needs it."""
+    members = members_of(model)
+    at_overpass = any(member.uses_overpass_weather for member in members)
+    soil = settings.sebal if any(member.uses_rain for member in members) else None
+    return join_weather(source, area, weather, typed, at_overpass, soil, log)
+
+
+def map_et(
+    landscape: Landscape,
+    model: str,
+    outputs: Mapping[str, PathLike],
+    settings: MapSettings,
+    engine: Engine,
+    log: Log,
+) -> EtMap:
+    """Fit the model and write the `outputs`, all of them or none."""
+    entry, chosen = model_named(model), members_of(model)
+    acquisition, day = landscape.source.acquisition, landscape.weather.date
+    check_sun(acquisition, log)
+    with Staging(landscape.files) as staging, closing(landscape.spill):
+        drafts = reserve(staging, outputs, ("eta", "etf", "quality", *entry.layers))
+        image = landscape, surface_needs(model, settings), engine
+        fitting = Fitting(settings, acquisition.sun, landscape.haze, log.part(0, 0.3), *image)
+        members = fit_members(chosen, fitting)
+        needs = frozenset().union(*(member.needs for member in members))
+        inputs = landscape.description()
+        info = RasterInfo(
+            "eta",
+            date=day,
+            acquired=acquisition.acquired,
+            model=entry.name,
+            reference="alfalfa" if len(members) > 1 else members[0].reference,
+            factor=1.0 if len(members) > 1 else members[0].factor,
+            source=acquisition.name,
+            settings={**inputs, **{m.key: {**m.settings, **_anchor_points(m)} for m in members}},
+        )
+        targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
+        paint = partial(_paint, members, "quality" in targets)
+        previewed = ("eta", "ndvi", "lst") if "lst" in needs else ("eta", "ndvi")
+        rendered = render(landscape, needs, paint, targets, previewed, engine, log.part(0.3, 1))
+    report_flags(members, rendered.tally, log)
+    if entry.warn:
+        entry.warn(rendered.tally, log)
+    return EtMap(model, members, acquisition, day, landscape.weather, inputs, rendered)
+
+
+def check_sun(acquisition: Acquisition, log: Log) -> None:
+    elevation = acquisition.sun.elevation
+    if elevation < NO_SUN:
+        raise InputError(
+            f"At {acquisition.acquired:%Y-%m-%d %H:%M} UTC the sun's elevation over the image is "
+            f"{elevation:.0f} degrees. Use a daytime image, and give a local overpass time with "
+            "its offset, such as 2013-02-15T11:30-03:00."
+        )
+    if elevation < LOW_SUN:
+        log.warn(
+            f"The sun is only {elevation:.0f} degrees high, and the models are unreliable then."
+        )
+    if acquisition.is_simulated:
+        log.warn("The scene is simulated. The result shows how ETkit works, and measures nothing.")
+
+
+def _paint(
+    members: Sequence[Model], with_quality: bool, pixels: Pixels, tally: Counter[str]
+) -> dict[str, Array]:
+    layers, estimates = daily_et(members, pixels)
+    valid = pixels.valid & np.isfinite(layers["eta"])
+    tally["void"] += np.count_nonzero(pixels.valid) - np.count_nonzero(valid)
+    tally["microns"] += round(1000 * float(layers["eta"][valid].sum()))
+    shared = {
+        Flag.SPARSE: pixels.ndvi < SPARSE_NDVI,
+        Flag.WATER: is_water(pixels.ndvi),
+        Flag.NO_TERRAIN: pixels.no_terrain,
+    }
+    shared[Flag.SPARSE] &= ~shared[Flag.WATER]
+    groups = {"": shared, **{m.key: estimate.flags for m, estimate in zip(members, estimates)}}
+    quality = np.zeros(valid.shape, np.uint8)
+    for key, flags in groups.items():
+        for flag, where in flags.items():
+            if np.ndim(where) or where:
+                tally[flag_key(key, flag)] += np.count_nonzero(where & valid)
+                if with_quality:
+                    quality |= where * np.uint8(flag)
+    return {**layers, "valid": valid, "quality": quality, "ndvi": pixels.ndvi, "lst": pixels.lst}
+
+
+def _anchor_points(model: Model) -> dict[str, tuple[float, float]]:
+    return {anchor.kind: (anchor.point.x, anchor.point.y) for anchor in model.anchors}
