@@ -25,11 +25,11 @@ class Log:
     warnings: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
-        """Record a choice that was made for the user, or a count that is no cause for doubt."""
+        """Record a choice that was made for the user, or a count that needs no warning."""
         _record(text, self.notes, self.on_note)
 
     def warn(self, text: str) -> None:
-        """Record a reason to doubt the result."""
+        """Record something that may make the result wrong."""
         _record(text, self.warnings, self.on_warning)
 
     def repeat(self, other: Log) -> None:

@@ -104,7 +104,9 @@ def _find(module: ModuleType, name: str) -> tuple[Any, str]:
     if not now or name.startswith("__") or _is_submodule(module, name):
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
     place = now if ":" in now else f"{MODULES.get(old, old)}:{now}"
-    return _with_old_words(_load(place)), f"{_PACKAGE}.{place.replace(':', '.')}"
+    value, successor = _load(place), f"{_PACKAGE}.{place.replace(':', '.')}"
+    is_defined_there = getattr(value, "__module__", "") == successor.rpartition(".")[0]
+    return _with_old_words(value) if is_defined_there else value, successor
 
 
 def _is_submodule(module: ModuleType, name: str) -> bool:
@@ -115,7 +117,7 @@ def _with_old_words(value: Any) -> Any:
     """A function that also takes its arguments' old names. A class gains its old members."""
     if isinstance(value, FunctionType):
         return _translating(value)
-    if isinstance(value, type) and value.__module__.startswith(f"{_PACKAGE}."):
+    if isinstance(value, type):
         members = {*vars(value), *vars(value).get("__annotations__", ())}
         for name, member in list(vars(value).items()):
             function = getattr(member, "__func__", member) if name == "__new__" else member

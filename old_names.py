@@ -213,6 +213,17 @@ NAMES: dict[str, str | Builder] = {
     "workflows.weather_steps:to_days": lambda load: (
         lambda weather, log, totals=(): _DAYS_OR_LONGER(load, weather, log, totals)
     ),
+    "workflows.landscape:Landscape": "SceneInputs",
+    "workflows.survey:Survey": "CandidatePixels",
+    "workflows.survey:survey": "find_candidates",
+    "workflows.map_weather:Typed": "ManualValue",
+    "workflows.rendering:Painter": "BlockFunction",
+    "workflows.anchor_survey:AnchorSurvey": "AnchorCandidates",
+    "workflows.anchor_survey:survey_anchors": "anchor_candidates",
+    "formats.readings:DoubtfulColumn": "UncertainColumn",
+    "formats.date_text:Stamps": "Timestamps",
+    "formats.date_text:to_stamps": "to_timestamps",
+    "workflows.field_et:DOUBTFUL_SHARE": "LOW_SHARE",
     "workflows.import_repairs:WIND_HEIGHTS": _of_setting("WIND_HEIGHT", "limits"),
     "workflows.season_scenes:REFERENCES": lambda load: ("grass", "alfalfa"),
     "workflows.series_limits:MAX_CLOUD": _of_setting("MAX_CLOUD", "default"),
@@ -222,4 +233,15 @@ NAMES: dict[str, str | Builder] = {
 }
 
 # Arguments and attributes: the word today, by the old one.
-WORDS: dict[str, str] = {}
+WORDS = {
+    "doubt": "warning",
+    "doubts": "warnings",
+    "haze": "atmospheric_correction",
+    "landscape": "scene_inputs",
+    "paint": "compute_block",
+    "stamps": "timestamps",
+    "survey": "candidate_pixels",
+    "tally": "pixel_counts",
+    "typed": "manual",
+    "void": "invalid",
+}

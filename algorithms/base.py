@@ -121,7 +121,7 @@ class Algorithm(QgsProcessingAlgorithm):
         for parameter in self.parameterDefinitions():
             is_table = parameter.type() == "source" and TABLE in parameter.dataTypes()
             if is_table and plain_path(values.get(parameter.name())):
-                checked[parameter.name()] = QgsVectorLayer("None", "stand-in", "memory")
+                checked[parameter.name()] = QgsVectorLayer("None", "placeholder", "memory")
         return super().checkParameterValues(checked, context)
 
     def prepareAlgorithm(

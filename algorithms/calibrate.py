@@ -32,8 +32,8 @@ class Calibrate(Algorithm):
         "radiation and sunshine are both measured, Angstrom's coefficients are fitted too.",
         limits="Coefficients hold for the climate and the seasons they were fitted to. The best "
         "method may need inputs that another station lacks: for temperature alone, use "
-        "Hargreaves-Samani. Refitted letters trade off against each other, so do not read physics "
-        "into one of them.",
+        "Hargreaves-Samani. Refitted coefficients trade off against each other, so do not read "
+        "physics into one of them.",
     )
 
     def parameters(self) -> list[Parameter]:

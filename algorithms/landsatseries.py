@@ -36,7 +36,7 @@ class LandsatSeries(Algorithm):
         "each scene's warnings. A cloudy, broken or weatherless scene is skipped, and the summary "
         "says why.",
         limits="Each scene calibrates itself, so one with thin cloud, recent rain or few green "
-        "fields can stand out. Read the summary's warnings, and map a doubtful scene alone to get "
+        "fields can stand out. Read the summary's warnings, and map such a scene alone to get "
         "its report. Without a QA band, cloud is not masked.",
     )
 

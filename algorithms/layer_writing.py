@@ -137,7 +137,7 @@ def _check_format(final: Path, content: Content, log: Log) -> None:
         raise InputError(f"{final}: a sheet cannot hold {len(content.table)} rows. {remedy}")
     long = [name for name in content.table if len(name.encode()) > _SHAPEFILE_NAME_LENGTH]
     if suffix in _DBASE and long:
-        log.warn(f"{final.name} cuts names such as {long[0]} to 10 letters. {remedy}")
+        log.warn(f"{final.name} cuts names such as {long[0]} to 10 characters. {remedy}")
 
 
 def _write_by_qgis(

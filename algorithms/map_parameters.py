@@ -182,7 +182,7 @@ def read_layers(inputs: Inputs) -> SurfaceLayers:
 
 
 def read_weather(inputs: Inputs) -> pd.DataFrame | None:
-    """An optional weather layer. Typed weather needs no pandas."""
+    """An optional weather layer. Weather entered manually needs no pandas."""
     if not inputs.given("WEATHER"):
         return None
     require(["pandas"], "A weather layer")

@@ -23,7 +23,7 @@ class SeasonalEt(Algorithm):
     HELP = Help(
         summary="Total ET over a season and by month, from the ET fractions of several scenes.",
         needs="ET fraction rasters (ETF, not ETA) of one model, and weather for every day of the "
-        "period. Other people's fractions need the date in the file name and their reference crop.",
+        "period. External fractions need the date in the file name and their reference crop.",
         gives="The total in mm, the count of valid scenes behind each pixel and, on request, "
         "monthly totals. Each pixel's fraction is interpolated between its own valid dates, "
         "across clouds and Landsat 7 stripes, and multiplied by that day's reference ET. A pixel "

@@ -24,8 +24,8 @@ class Sebal(Algorithm):
     HELP = Help(
         summary="Maps daily ET by the energy balance, calibrated at a hot and a cold pixel.",
         needs="Surface temperature, NDVI and albedo of one clear day, holding both irrigated and "
-        "dry fields. A weather layer, or else the wind and alfalfa reference ET typed in.",
-        gives="ETa in mm/day, its fraction of alfalfa ET, the anchors and a report. On request, "
+        "dry fields. A weather layer, or else the wind and alfalfa reference ET entered manually.",
+        gives="ETa in mm/day, its fraction of ETr, the anchors and a report. On request, "
         "each flux at the overpass.",
         limits="The whole map hangs on its two anchors: look at them. It fails where no field is "
         "dry or none is well watered, in calm air, and in hills without a DEM.",

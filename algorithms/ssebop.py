@@ -32,7 +32,7 @@ class Ssebop(Algorithm):
         summary="Maps daily ET by where each pixel lies between a cold and a hot limit.",
         needs="Surface temperature and NDVI of one clear day. A weather layer, or else the day's "
         "maximum and minimum temperature, and best also its grass reference ET.",
-        gives="ETa in mm/day, its fraction of k times grass ET, and a report. On request, the "
+        gives="ETa in mm/day, its fraction of k times ETo, and a report. On request, the "
         "limits and quality flags.",
         limits="Where NDVI is below 0.4 or cover is patchy, which the quality flags mark, and "
         "where dT is at its limit. An error of 3 K in the cold limit moves ET by about 15 % of "

@@ -87,13 +87,13 @@ def _warning(study: str, row: dict[str, str]) -> str:
 
 
 def _safari_set(row: dict[str, str]) -> CoefficientSet:
-    letters = {letter: float(row[letter]) for letter in "abcdefghij" if row[letter]}
+    coefficients = {name: float(row[name]) for name in "abcdefghij" if row[name]}
     if row["method"] == "turc":
-        letters["dry_air"] = 0  # the study uses no humidity correction
+        coefficients["dry_air"] = 0  # the study uses no humidity correction
     return CoefficientSet(
         row["station"],
         row["method"],
-        letters,
+        coefficients,
         latitude=float(row["lat_deg"]),
         longitude=float(row["lon_deg"]),
         warning=_warning(_SAFARI, row),

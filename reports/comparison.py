@@ -67,5 +67,5 @@ def _add_series(page: Page, dates: Array, observed: pd.Series, estimates: dict[s
     if len(days) < len(index):
         columns = columns.where(columns[0].notna(), axis=0)
         caption = "The mean of each column on each date, over the rows that have an observation."
-    truth, *means = columns[dated].groupby(index).mean().to_numpy().T
-    page.figure(series_figure(days, truth, dict(zip(estimates, means)), unit=""), caption)
+    measured, *means = columns[dated].groupby(index).mean().to_numpy().T
+    page.figure(series_figure(days, measured, dict(zip(estimates, means)), unit=""), caption)

@@ -80,8 +80,10 @@ def _caption(result: EtMap) -> str:
 def _weather(page: Page, result: EtMap) -> None:
     page.heading("Weather used")
     weather = result.weather
-    typed = {f"{WEATHER[name]}, as given": _file_or_number(v) for name, v in weather.typed.items()}
-    page.facts({**typed, **{WEATHER[name]: "estimated" for name in weather.derived}}, digits=3)
+    manual = {
+        f"{WEATHER[name]}, as given": _file_or_number(v) for name, v in weather.manual.items()
+    }
+    page.facts({**manual, **{WEATHER[name]: "estimated" for name in weather.derived}}, digits=3)
     if weather.stations is None:
         return
     stations = weather.stations.dropna(axis="columns", how="all")
@@ -99,13 +101,15 @@ def _weather(page: Page, result: EtMap) -> None:
 
 
 def _flags(page: Page, result: EtMap) -> None:
-    tally = result.rendered.tally
+    pixel_counts = result.rendered.pixel_counts
     owners = {"": "All", **{member.key: member.name for member in result.members}}
     counts = [
-        (name, flag, tally[flag_key(key, flag)]) for key, name in owners.items() for flag in Flag
+        (name, flag, pixel_counts[flag_key(key, flag)])
+        for key, name in owners.items()
+        for flag in Flag
     ]
     rows = [
-        (int(flag), MEANINGS[flag], name, int(count), 100 * count / tally["valid"])
+        (int(flag), MEANINGS[flag], name, int(count), 100 * count / pixel_counts["valid"])
         for name, flag, count in counts
         if count
     ]

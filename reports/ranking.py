@@ -33,8 +33,10 @@ def write_ranking_report(result: Ranking, path: PathLike, log: Log | None = None
     page.headline(f"{first['rmse']:.2f} mm/day", f"RMSE on {first['n']} rows")
     others = pooled[pooled["method"] != result.reference]
     if first["method"] == result.reference and len(others):
-        rival = others.iloc[0]
-        page.headline(rival["method"], f"best other equation, RMSE {rival['rmse']:.2f} mm/day")
+        runner_up = others.iloc[0]
+        page.headline(
+            runner_up["method"], f"best other equation, RMSE {runner_up['rmse']:.2f} mm/day"
+        )
 
     page.heading("Every equation with every radiation model")
     if result.reference == METHODS["fao56"].title:

@@ -1,4 +1,4 @@
-"""Choosing SEBAL's anchors from a sample of pixels, after CIMEC (Allen et al. 2013)."""
+"""The selection of SEBAL's anchors from candidate pixels, by CIMEC (Allen et al. 2013)."""
 
 from __future__ import annotations
 
@@ -29,20 +29,26 @@ class Candidates:
 
 
 def greenest(ndvi: Array) -> float:
-    """The NDVI of the greenest field or two, which a few stray pixels cannot set."""
+    """The NDVI of the greenest field or two, which a few stray pixels cannot set (ETkit's own
+    rule).
+    """
     rank = min(ENOUGH, len(ndvi) // 100) + 1
     return float(np.partition(ndvi, -rank)[-rank])
 
 
 def crop_albedo(sun_elevation: float) -> float:
-    """That of full-cover alfalfa under a sun at an elevation in degrees (Dong et al. 1992)."""
+    """Albedo of full-cover alfalfa, from the sun's elevation in degrees (Dong et al. 1992)."""
     return 0.001343 * sun_elevation + 0.3281 * math.exp(-0.0188 * sun_elevation)
 
 
 def cold_anchor(
     pixels: Candidates, green_share: float, cold_share: float, sun_elevation: float
 ) -> int:
-    """The index of a typical pixel among the coldest of the greenest. Shares are in percent."""
+    """The index of the cold anchor: a typical pixel among the coldest of the greenest, with both
+    shares in % (Allen et al. 2013).
+
+    ETkit's own rule: its NDVI must also lie within FULL_COVER_BAND of the greenest fields.
+    """
     # Where crops cover less than the green share, the percentile alone would admit desert.
     least = max(
         np.percentile(pixels.ndvi, 100 - green_share), greenest(pixels.ndvi) - FULL_COVER_BAND
@@ -55,7 +61,11 @@ def cold_anchor(
 
 
 def hot_anchor(pixels: Candidates, bare_share: float, hot_share: float, cooling: float = 0) -> int:
-    """The index of a typical pixel among the hottest of the barest, or of one `cooling` K less."""
+    """The index of the hot anchor: a typical pixel among the hottest of the barest, with both
+    shares in % (Allen et al. 2013).
+
+    With `cooling`, it is a bare pixel that is so many K cooler than those.
+    """
     bare = _preferred(pixels, pixels.ndvi <= np.percentile(pixels.ndvi, bare_share))
     group = bare[pixels.lst[bare] >= np.percentile(pixels.lst[bare], 100 - hot_share)]
     target = pixels.lst[group].mean(dtype=float) - cooling
@@ -63,12 +73,16 @@ def hot_anchor(pixels: Candidates, bare_share: float, hot_share: float, cooling:
 
 
 def hot_anchor_cooling(rain_share: float) -> float:
-    """How much hotter in K desert is than a dry field, by 60 days' rain over their alfalfa ET."""
+    """How much hotter desert is than a dry field in K, from the ratio of 60 days' rain to their ETr
+    (Allen et al. 2013).
+    """
     return max(0.0, 2.6 - 13 * rain_share)
 
 
 def unevenness(lst: Array, ndvi: Array) -> Array:
-    """The 3 x 3 range of LST in K plus that of NDVI, of which 0.1 weighs as 2 K. NaN on the rim."""
+    """How uneven a pixel's neighbourhood is, in K: the 3 x 3 range of LST plus 20 times that of
+    NDVI (ETkit's own rule). It is NaN on the rim.
+    """
     score = np.full(lst.shape, np.nan, np.float32)
     score[1:-1, 1:-1] = _range_3x3(lst) + 20 * _range_3x3(ndvi)
     return score

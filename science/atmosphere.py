@@ -14,42 +14,49 @@ PSYCHROMETERS = {"ventilated": 0.000662, "natural": 0.0008, "indoor": 0.0012}  #
 
 
 def air_pressure(elevation: Array) -> Array:
-    """Eq. 7: mean air pressure at an elevation in m."""
+    """Mean air pressure in kPa at an elevation in m (FAO-56 eq. 7)."""
     return 101.3 * ((293 - LAPSE_RATE * elevation) / 293) ** 5.26
 
 
 def psychrometric_constant(pressure: Array) -> Array:
-    """Eq. 8: in kPa/degC."""
+    """Psychrometric constant in kPa/degC, from the air pressure in kPa (FAO-56 eq. 8)."""
     return 0.000665 * pressure
 
 
 def saturation_vapour_pressure(temperature: Array) -> Array:
-    """Eq. 11. At the dew point it is the actual vapour pressure (eq. 14)."""
+    """Saturation vapour pressure in kPa at a temperature in degC (FAO-56 eq. 11).
+
+    At the dew point it is the actual vapour pressure (eq. 14).
+    """
     return 0.6108 * np.exp(17.27 * temperature / (temperature + 237.3))
 
 
 def saturation_slope(temperature: Array) -> Array:
-    """Eq. 13: slope of the saturation vapour pressure curve in kPa/degC."""
+    """Slope of the saturation vapour pressure curve in kPa/degC, at degC (FAO-56 eq. 13)."""
     return 4098 * saturation_vapour_pressure(temperature) / (temperature + 237.3) ** 2
 
 
 def vapour_pressure_from_specific_humidity(specific_humidity: Array, pressure: Array) -> Array:
-    """Actual vapour pressure from specific humidity in kg/kg."""
+    """Actual vapour pressure in kPa, from specific humidity in kg/kg and air pressure in kPa. It
+    follows from the definition of specific humidity.
+    """
     return specific_humidity * pressure / (0.622 + 0.378 * specific_humidity)
 
 
 def vapour_pressure_from_wet_bulb(
     dry: Array, wet: Array, pressure: Array, psychrometer: str = "natural"
 ) -> Array:
-    """Eqs. 15 and 16, for one of `PSYCHROMETERS`."""
+    """Actual vapour pressure in kPa, from the dry and the wet bulb in degC and the air pressure in
+    kPa, for one of `PSYCHROMETERS` (FAO-56 eqs. 15 and 16).
+    """
     return saturation_vapour_pressure(wet) - PSYCHROMETERS[psychrometer] * pressure * (dry - wet)
 
 
 def latent_heat(temperature: Array) -> Array:
-    """Eq. 3-1: latent heat of vaporisation in J/kg."""
+    """Latent heat of vaporisation in J/kg at a temperature in degC (FAO-56 eq. 3-1)."""
     return (2.501 - 0.002361 * temperature) * 1e6
 
 
 def wind_at_2m(wind: Array, height: Array) -> Array:
-    """Eq. 47: wind speed 2 m above grass, from a sensor at `height` m."""
+    """Wind speed 2 m above grass in m/s, from a sensor at `height` m (FAO-56 eq. 47)."""
     return wind * np.where(np.equal(height, 2), 1, 4.87 / np.log(67.8 * height - 5.42))

@@ -1,8 +1,8 @@
-"""ET fractions between overpasses (Allen et al. 2007).
+"""ET fractions between overpasses (Allen et al. 2007, eqs. 58 and 59).
 
 A pixel's fraction is linear between its own valid dates. Once its missing dates are filled from
-that line, it is linear between all the scenes' dates, so a total is a weighted sum of scenes and
-no day needs an image of its own.
+that line, it is linear between all the scenes' dates, so a total is a weighted sum of scenes and no
+day needs an image of its own.
 """
 
 from __future__ import annotations
@@ -44,40 +44,49 @@ class GapRule(Settings):
 
 
 def scene_weights(scene_days: Array, days: Array) -> Array:
-    """The share of each scene (first axis) in each day's fraction. End values hold."""
+    """The weight, 0 to 1, of each scene (first axis) in each day's ET fraction, by linear
+    interpolation (Allen et al. 2007). End values are held.
+    """
     return np.array([np.interp(days, scene_days, one) for one in np.eye(len(scene_days))])
 
 
 def fill_gaps(
     fractions: Array, scene_days: Array, starts: Array, ends: Array, rule: GapRule
 ) -> tuple[Array, Array]:
-    """Fill the NaN in `fractions` (scene, row, column) in place.
+    """Fill the NaN in the ET `fractions` (scene, row, column) in place, by linear interpolation in
+    days (Allen et al. 2007).
 
-    Returns where the rule voids each period from `starts` to `ends`, and how many valid scenes
-    lie within the whole of them or reach into it.
+    Returns where each period from `starts` to `ends` is invalid by the gap rule, which is ETkit's
+    own, and how many valid scenes lie within the whole of them or reach into it.
     """
     scene_days = np.asarray(scene_days, np.float32)
     valid = ~np.isnan(fractions)
     last_valid = np.empty_like(fractions)
-    void = np.zeros((len(starts), *fractions.shape[1:]), bool)
+    invalid = np.zeros((len(starts), *fractions.shape[1:]), bool)
     before = np.full(fractions.shape[1:], _NEVER)
     for scene, day in enumerate(scene_days):
-        _void_gaps(void, valid[scene], before, day, starts, ends, rule)
+        _mark_gaps(invalid, valid[scene], before, day, starts, ends, rule)
         if scene:
             np.copyto(fractions[scene], fractions[scene - 1], where=~valid[scene])
         last_valid[scene] = before
         before = last_valid[scene]
         np.copyto(before, day, where=valid[scene])
-    void |= before < (ends - rule.hold).astype(np.float32)[:, None, None]
+    invalid |= before < (ends - rule.hold).astype(np.float32)[:, None, None]
     for scene in reversed(range(len(scene_days) - 1)):
         if not valid[scene].all():
             days = scene_days[scene : scene + 2]
             _lean_on_next(fractions[scene], fractions[scene + 1], last_valid[scene], days)
-    return void, _count(valid, scene_days, starts[0], ends[-1])
+    return invalid, _count(valid, scene_days, starts[0], ends[-1])
 
 
-def _void_gaps(
-    void: Array, valid: Array, before: Array, day: float, starts: Array, ends: Array, rule: GapRule
+def _mark_gaps(
+    invalid: Array,
+    valid: Array,
+    before: Array,
+    day: float,
+    starts: Array,
+    ends: Array,
+    rule: GapRule,
 ) -> None:
     """Mark the periods that share a day with too long a gap that ends at this scene."""
     too_long = valid & (before < day - rule.max_gap)
@@ -86,7 +95,7 @@ def _void_gaps(
     is_first = before == _NEVER
     for period in np.flatnonzero(starts < day):
         reached = too_long & (before < ends[period])
-        void[period] |= reached if starts[period] < day - rule.hold else reached & ~is_first
+        invalid[period] |= reached if starts[period] < day - rule.hold else reached & ~is_first
 
 
 def _lean_on_next(fraction: Array, following: Array, last_valid: Array, days: Array) -> None:

@@ -74,69 +74,92 @@ class DailyTerms:
 
     @cached_property
     def temperature(self) -> Array:
-        """Eq. 9, even where a mean was measured."""
+        """Mean air temperature in degC, from the extremes even where a mean was measured (FAO-56
+        eq. 9).
+        """
         return first_known((self.records.tmax + self.records.tmin) / 2, self.records.tair)
 
     @cached_property
-    def spread(self) -> Array:
+    def temperature_range(self) -> Array:
+        """Diurnal temperature range, Tmax - Tmin, in degC."""
         return self.records.tmax - self.records.tmin
+
+    @property
+    def spread(self) -> Array:
+        """`temperature_range`, under its name in version 0.1.0."""
+        return self.temperature_range
 
     @cached_property
     def tmax(self) -> Array:
-        return np.where(np.isnan(self.spread), self.temperature, self.records.tmax)
+        """Maximum temperature in degC. Without both extremes it is the mean (ETkit's own rule)."""
+        return np.where(np.isnan(self.temperature_range), self.temperature, self.records.tmax)
 
     @cached_property
     def tmin(self) -> Array:
-        return np.where(np.isnan(self.spread), self.temperature, self.records.tmin)
+        """Minimum temperature in degC. Without both extremes it is the mean (ETkit's own rule)."""
+        return np.where(np.isnan(self.temperature_range), self.temperature, self.records.tmin)
 
     @cached_property
     def es(self) -> Array:
+        """Mean saturation vapour pressure in kPa (FAO-56 eq. 12)."""
         return pm.mean_saturation_vapour_pressure(self.tmax, self.tmin)
 
     @cached_property
     def observed_ea(self) -> Array:
-        """Eqs. 14 and 17-19: the first source that was recorded."""
+        """Actual vapour pressure in kPa from the best humidity on record (FAO-56 eqs. 14, 17 to
+        19).
+        """
         return first_known(self._direct_ea, self.es * self.records.rh / 100)
 
     @cached_property
     def ea(self) -> Array:
-        """Eq. 48 where no humidity was recorded."""
+        """Actual vapour pressure in kPa, from Tmin where no humidity was recorded (FAO-56 eq. 48)."""
         dew_point = self.records.tmin - self.procedures.dew_point_depression
         return first_known(self.observed_ea, e0(dew_point))
 
     @cached_property
     def asce_ea(self) -> Array:
-        """ASCE applies a mean relative humidity to e0(T), where FAO-56 applies it to es."""
+        """Actual vapour pressure in kPa by ASCE-EWRI (2005), which applies a mean relative humidity
+        to e0(T), where FAO-56 applies it to es.
+        """
         return first_known(self._direct_ea, e0(self.temperature) * self.records.rh / 100, self.ea)
 
     @cached_property
     def rh(self) -> Array:
+        """RH in %: recorded, else the midrange, else 100 ea/es (ETkit's own
+        rule).
+        """
         midrange = (self.records.rhmax + self.records.rhmin) / 2
         return first_known(self.records.rh, midrange, np.minimum(100 * self.ea / self.es, 100))
 
     @cached_property
     def rhmin(self) -> Array:
-        """Eq. 63 where it was not recorded."""
+        """Minimum relative humidity in %, from ea where it was not recorded (FAO-56 eq. 63)."""
         return first_known(self.records.rhmin, np.minimum(100 * self.ea / e0(self.tmax), 100))
 
     @cached_property
     def wind(self) -> Array:
+        """Wind speed at 2 m in m/s; see `usable_wind`."""
         return usable_wind(self.records.wind, self.procedures)
 
     @cached_property
     def ra(self) -> Array:
+        """Extraterrestrial radiation in MJ/m2 per day (FAO-56 eq. 21)."""
         return solar.extraterrestrial_radiation(self.records.latitude, self.records.doy)
 
     @cached_property
     def day_length(self) -> Array:
+        """Daylight hours N (FAO-56 eq. 34)."""
         return solar.day_length(self.records.latitude, self.records.doy)
 
     @cached_property
     def daytime_percentage(self) -> Array:
+        """The day's share of the year's daylight hours in % (FAO-24)."""
         return solar.daytime_percentage(self.records.latitude, self.records.doy)
 
     @cached_property
     def rso(self) -> Array:
+        """Clear-sky radiation in MJ/m2 per day (FAO-56 eq. 37, or ASCE-EWRI 2005, appendix D)."""
         site = self.records
         if not self.procedures.full_clear_sky:
             return solar.clear_sky_transmissivity(site.elevation) * self.ra
@@ -146,17 +169,21 @@ class DailyTerms:
 
     @cached_property
     def observed_sunshine_share(self) -> Array:
+        """Relative sunshine duration n/N, 0 to 1, where sunshine was recorded (FAO-56 eq. 35)."""
         return np.clip(self.records.sunshine / np.maximum(self.day_length, 1e-9), 0, 1)
 
     @cached_property
     def sunshine_share(self) -> Array:
-        """n/N, from Angstrom's formula turned round where sunshine was not recorded."""
+        """Relative sunshine duration n/N. Where it was not recorded, FAO-56 eq. 35 is solved for it
+        (ETkit's own rule).
+        """
         a, b = models.ANGSTROM
         derived = np.clip((self.rs / np.maximum(self.ra, 1e-9) - a) / b, 0, 1)
         return first_known(self.observed_sunshine_share, derived)
 
     @cached_property
     def rs(self) -> Array:
+        """Solar radiation in MJ/m2 per day, from the source that the procedures choose."""
         return self._radiation[0]
 
     def radiation_from(self, model: str) -> Array:
@@ -165,16 +192,18 @@ class DailyTerms:
 
     @cached_property
     def rn(self) -> Array:
+        """Net radiation in MJ/m2 per day (FAO-56 eq. 40)."""
         return self._net_radiation(self.ea, pm.FAO56)
 
     @cached_property
     def asce_rn(self) -> Array:
+        """Net radiation in MJ/m2 per day, with the constants of ASCE-EWRI (2005)."""
         return self._net_radiation(self.asce_ea, pm.ASCE_GRASS)
 
     @cached_property
     def substituted(self) -> Array:
-        """Whether Penman-Monteith rests on a stand-in for any of its four inputs."""
-        lacking = np.isnan(self.spread + self.observed_ea + self.records.wind)
+        """Whether Penman-Monteith uses an estimate for any of its four inputs."""
+        lacking = np.isnan(self.temperature_range + self.observed_ea + self.records.wind)
         return lacking | self.radiation_from("temperature_range")
 
     def flags(self, quantity: str) -> dict[str, Array]:
@@ -184,7 +213,9 @@ class DailyTerms:
             return self._radiation_flags()
         return {
             "warmest_month": {"warmest_month_unsure": records.summerless},
-            "extremes": {"extremes_from_tair": np.isnan(self.spread) & ~np.isnan(records.tair)},
+            "extremes": {
+                "extremes_from_tair": np.isnan(self.temperature_range) & ~np.isnan(records.tair)
+            },
             "ea": {"ea_from_tmin": np.isnan(self.observed_ea) & ~np.isnan(self.ea)},
             "wind": wind_flags(records.wind, self.procedures),
             "rh": {"rh_derived": np.isnan(records.rh) & ~np.isnan(self.rh)},
@@ -228,11 +259,15 @@ class DailyTerms:
 
 
 def usable_wind(recorded: Array, procedures: Procedures) -> Array:
+    """Wind speed at 2 m in m/s, with the default for missing values and, on request, a lower limit
+    of 0.5 m/s (FAO-56 chapter 3).
+    """
     wind = first_known(recorded, procedures.default_wind)
     return np.maximum(wind, FAO_WIND_FLOOR) if procedures.floor_wind else wind
 
 
 def wind_flags(recorded: Array, procedures: Procedures) -> dict[str, Array]:
+    """By flag, the rows in which `usable_wind` differs from the record."""
     raised = np.less(recorded, FAO_WIND_FLOOR) & procedures.floor_wind
     return {"wind_default": np.isnan(recorded), "wind_raised": raised}
 

@@ -1,7 +1,7 @@
 """The daily reference ET equations, in mm/day.
 
-Keyword arguments are an equation's coefficients, and their defaults the standard values. Letters
-follow Safari et al. (2022) where that study has the equation.
+Keyword arguments are an equation's coefficients, and their defaults the standard values. Their
+names follow Safari et al. (2022) where that study has the equation.
 """
 
 from __future__ import annotations
@@ -22,27 +22,27 @@ ALFALFA_OVER_GRASS = 1.15  # Mousavi-Baygi et al. (2010)
 def fao56(
     day: DailyTerms, *, cn: float = pm.FAO56.daily_cn, cd: float = pm.FAO56.daily_cd
 ) -> Array:
-    """FAO-56 eq. 6."""
+    """Grass reference ET (ETo) in mm/day by Penman-Monteith (FAO-56 eq. 6)."""
     return _combination(day, day.rn, day.ea, cn, cd)
 
 
 def asce_grass(
     day: DailyTerms, *, cn: float = pm.ASCE_GRASS.daily_cn, cd: float = pm.ASCE_GRASS.daily_cd
 ) -> Array:
-    """ASCE-EWRI (2005) eq. 1 for the short reference."""
+    """Short reference ET (ETo) in mm/day (ASCE-EWRI 2005, eq. 1)."""
     return _combination(day, day.asce_rn, day.asce_ea, cn, cd)
 
 
 def asce_alfalfa(
     day: DailyTerms, *, cn: float = pm.ASCE_ALFALFA.daily_cn, cd: float = pm.ASCE_ALFALFA.daily_cd
 ) -> Array:
-    """ASCE-EWRI (2005) eq. 1 for the tall reference."""
+    """Tall reference ET (ETr) in mm/day (ASCE-EWRI 2005, eq. 1)."""
     return asce_grass(day, cn=cn, cd=cd)
 
 
 def hargreaves(day: DailyTerms, *, a: float = 0.0023, b: float = 17.8, c: float = 0.5) -> Array:
-    """Hargreaves and Samani (1985); FAO-56 eq. 52."""
-    return a * pm.MM_PER_MJ * day.ra * (day.temperature + b) * day.spread**c
+    """ETo in mm/day from temperature (Hargreaves and Samani 1985; FAO-56 eq. 52)."""
+    return a * pm.MM_PER_MJ * day.ra * (day.temperature + b) * day.temperature_range**c
 
 
 def blaney_criddle(
@@ -59,7 +59,9 @@ def blaney_criddle(
     i: float = 0.46,
     j: float = 8.13,
 ) -> Array:
-    """FAO-24 (Doorenbos and Pruitt 1977), in the regression of Frevert et al. (1983)."""
+    """ETo in mm/day by FAO-24 Blaney-Criddle (Doorenbos and Pruitt 1977), in the regression of
+    Frevert et al. (1983).
+    """
     ratio, rhmin, sun = day.procedures.wind_ratio, day.rhmin, day.sunshine_share
     day_wind = day.wind * 2 * ratio / (1 + ratio)
     intercept = a * rhmin - sun - b
@@ -78,7 +80,10 @@ def priestley_taylor(
     f: float = 0.0065,
     g: float = 5.26,
 ) -> Array:
-    """Priestley and Taylor (1972). b to g are the physical constants of the weight."""
+    """ET in mm/day from net radiation (Priestley and Taylor 1972).
+
+    b to g are the physical constants in D/(D + gamma).
+    """
     return a * _weight(day, b, c, d, e, f, g) * (day.rn - day.records.soil_heat) / LATENT_HEAT
 
 
@@ -96,12 +101,15 @@ def makkink(
     i: float = ANGSTROM[1],
     j: float = 0.12,
 ) -> Array:
-    """Makkink (1957). b to g are as in Priestley-Taylor; h and i are Angstrom's coefficients."""
+    """ETo in mm/day from solar radiation (Makkink 1957).
+
+    b to g are as in Priestley-Taylor, and h and i are Angstrom's coefficients.
+    """
     return a * _weight(day, b, c, d, e, f, g) * _own_radiation(day, h, i) / LATENT_HEAT - j
 
 
 def makkink_knmi(day: DailyTerms, *, a: float = 0.65) -> Array:
-    """De Bruin (1987), on the measured mean temperature where there is one."""
+    """ETo in mm/day by KNMI's Makkink (de Bruin 1987), on any measured mean temperature."""
     temperature = first_known(day.records.tair, day.temperature)
     slope = saturation_slope(temperature)
     gamma = psychrometric_constant(air_pressure(day.records.elevation))
@@ -118,7 +126,10 @@ def turc(
     e: float = 15,
     dry_air: float = 1,
 ) -> Array:
-    """Turc (1961). b and c are Angstrom's; `dry_air` = 0 drops the correction below 50 % RH."""
+    """ETo in mm/day from solar radiation and temperature (Turc 1961).
+
+    b and c are Angstrom's coefficients. `dry_air` = 0 drops the correction below 50 % RH.
+    """
     warmth = np.maximum(day.temperature, 0)
     correction = 1 + dry_air * np.maximum(50 - day.rh, 0) / 70
     radiation = CALORIES_PER_MJ * _own_radiation(day, b, c)
@@ -126,12 +137,15 @@ def turc(
 
 
 def dalton(day: DailyTerms, *, a: float = 0.3648, b: float = 0.07223) -> Array:
-    """Dalton (1802), in kPa. Raw values are about a fifth of Penman-Monteith's."""
+    """Evaporation in mm/day from wind and the vapour pressure deficit in kPa (Dalton 1802).
+
+    Until it is calibrated it gives about a fifth of Penman-Monteith.
+    """
     return (a + b * day.wind) * np.maximum(day.es - day.ea, 0)
 
 
 def jensen_haise_1(day: DailyTerms, *, a: float = 45, b: float = 2.5) -> Array:
-    """Jensen et al. (1970), with site constants from the warmest month."""
+    """ET in mm/day, with site constants from the warmest month (Jensen et al. 1970)."""
     site = day.records
     span = 10 * (e0(site.warm_tmax) - e0(site.warm_tmin))  # hPa
     span = np.where(span > 0, span, np.nan)
@@ -142,7 +156,7 @@ def jensen_haise_1(day: DailyTerms, *, a: float = 45, b: float = 2.5) -> Array:
 
 
 def jensen_haise_2(day: DailyTerms, *, a: float = 0.025, b: float = 0.08) -> Array:
-    """Jensen and Haise (1963), brought from alfalfa to grass."""
+    """ETo in mm/day: the ETr of Jensen and Haise (1963) over 1.15 (Mousavi-Baygi et al. 2010)."""
     return (a * day.temperature + b) * day.rs / LATENT_HEAT / ALFALFA_OVER_GRASS
 
 
@@ -155,7 +169,7 @@ def irmak(
     d: float = 0.687,
     e: float = 3.97,
 ) -> Array:
-    """FAO-56 eq. 6 with the net radiation of Irmak et al. (2003)."""
+    """ETo in mm/day by FAO-56 eq. 6, with the net radiation of Irmak et al. (2003)."""
     rn = -a * day.tmax + b * day.tmin - c * day.rh + d * day.rs + e
     return _combination(day, rn, day.ea, pm.FAO56.daily_cn, pm.FAO56.daily_cd)
 

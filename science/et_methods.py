@@ -17,13 +17,15 @@ from .choices import one_of
 
 
 class Method(NamedTuple):
+    """One entry of the registry: an equation, its column and what calibration may change."""
+
     id: str
     title: str
     equation: Callable[..., Array]
     uses: str  # the quantities whose flags it inherits; see `DailyTerms.flags`
     free: str  # the coefficients that calibration refits
     also_free: str = ""  # those that the full sets add, as in Safari et al. (2022)
-    needs: str = ""  # "humidity" or "wind", where a stand-in would leave the method no meaning
+    needs: str = ""  # "humidity" or "wind", where an estimate would leave the method no meaning
     surface: pm.Surface | None = None  # for methods that have an hourly form
     caution: str = ""  # what to know before using it uncalibrated
     caution_below_rh: float = math.inf  # the mean humidity below which the caution applies

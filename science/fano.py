@@ -27,7 +27,11 @@ class Sums(NamedTuple):
 
 
 def cold_limit(lst: Array, ndvi: Array, dt: Array, settings: SsebopSettings) -> Array:
-    """From the means of a cell's land. Beyond full cover, and on water, it is the mean itself."""
+    """Cold limit Tc in K, from the means of a cell's LST and dT in K and its NDVI (Senay et al.
+    2023).
+
+    Beyond full cover, and on water, it is the mean LST itself.
+    """
     shortfall = np.where(ndvi < 0, 0, np.maximum(settings.fano_ndvi - ndvi, 0))
     return lst - settings.fano_slope * dt * shortfall
 
@@ -39,11 +43,12 @@ def c_factors(
     first_cell: tuple[int, int],
     settings: SsebopSettings,
 ) -> Array:
-    """The cold limit over Tmax in each cell of a lattice that starts at `first_cell`.
+    """The c factor, cold limit over Tmax in K/K, in each cell of a lattice that starts at
+    `first_cell` (Senay et al. 2023).
 
     `chosen` is the land on which the limit may be sought. A cell of open water takes its own
-    temperature. One that is partly wet, or has no chosen land, takes the limit of its coarse
-    cell, or failing that of the whole lattice.
+    temperature, and one that is partly wet takes the limit of its coarse cell. ETkit's own rules:
+    so does a cell without chosen land, and the last resort is the limit of the whole lattice.
     """
 
     def ratio(sums: Sums) -> Array:

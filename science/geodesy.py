@@ -11,7 +11,7 @@ ELEVATION_RANGE = (-450, 8900)  # m, of all land
 
 
 def kilometres(longitude: Array, latitude: Array, to_longitude: Array, to_latitude: Array) -> Array:
-    """Along the great circle between places given in degrees; NaN where one is unknown."""
+    """Great-circle distance in km between places in degrees, by the haversine formula."""
     phi, to_phi = np.radians(latitude), np.radians(to_latitude)
     across = np.cos(phi) * np.cos(to_phi) * np.sin(np.radians(to_longitude - longitude) / 2) ** 2
     haversine = np.sin((to_phi - phi) / 2) ** 2 + across

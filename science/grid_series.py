@@ -18,18 +18,20 @@ _MOST_FALL = 0.1  # of the rises; packing makes running totals dip, but by far l
 
 
 class Series(NamedTuple):
+    """Values by time and place, with their timestamps."""
+
     times: Array
     values: Array
 
     def at(self, times: Array) -> Array:
-        """The values stamped with exactly these times; NaN where there is none."""
+        """The values with exactly these timestamps; NaN where there is none."""
         if np.array_equal(times, self.times):
             return self.values
         index = self.next_index(times)
         return np.where((self.times[index] == times)[:, None], self.values[index], np.nan)
 
     def between(self, times: Array, step: np.timedelta64) -> Array:
-        """Linear interpolation between stamps that are `step` apart."""
+        """Linear interpolation between timestamps that are `step` apart."""
         index = self.next_index(times)
         ahead, later = self.times[index] - times, self.values[index]
         is_bracketed = (self.times[index] - self.times[index - 1] == step) & (
@@ -40,7 +42,7 @@ class Series(NamedTuple):
         return np.where((self.times[index] == times)[:, None], later, inside)
 
     def next_index(self, times: Array) -> Array:
-        """Of the first stamp at or after each time, or else of the last."""
+        """The index of the first timestamp at or after each time, or else of the last."""
         # numpy searches integers several times as fast as times.
         found = np.searchsorted(
             self.times.view(np.int64), times.astype(self.times.dtype).view(np.int64)
@@ -49,12 +51,13 @@ class Series(NamedTuple):
 
 
 def distinct_times(times: Array) -> Array:
-    """As numpy's unique, which is slow on times."""
+    """The sorted times without repeats. numpy's unique is slow on times."""
     return np.unique(times.view(np.int64)).view(times.dtype)
 
 
 def is_running_total(series: Series) -> bool | None:
-    """Whether hourly amounts pile up until 00 UTC; None if the series cannot tell.
+    """Whether hourly amounts accumulate until 00 UTC, or None if that is unclear (ETkit's own
+    rule).
 
     Amounts of single hours fall as much as they rise. A running total falls only at 01 UTC.
     """
@@ -67,19 +70,22 @@ def is_running_total(series: Series) -> bool | None:
 
 
 def hourly_amounts(totals: Series) -> Series:
-    """Each hour's part of totals that run from 00 UTC. The stamp 00:00 closes the day before."""
+    """Each hour's amount, in the unit of totals that accumulate from 00 UTC as in ERA5-Land.
+
+    The timestamp 00:00 closes the day before.
+    """
     earlier = np.where(_opens_day(totals.times)[:, None], 0, totals.at(totals.times - _HOUR))
     return Series(totals.times, totals.values - earlier)
 
 
 def dew_point(ea: Array) -> Array:
-    """FAO-56 eq. 14 solved for the temperature in degC."""
+    """Dew point in degC, from the actual vapour pressure in kPa (FAO-56 eq. 14, solved for it)."""
     logarithm = np.log(np.where(ea > 0, ea, np.nan) / 0.6108)
     return 237.3 * logarithm / (17.27 - logarithm)
 
 
 def elevation_of(pressure: Array) -> Array:
-    """FAO-56 eq. 7 solved for the elevation in m, from the mean pressure in kPa."""
+    """Elevation in m, from the mean air pressure in kPa (FAO-56 eq. 7, solved for it)."""
     return 293 * (1 - (pressure / 101.3) ** (1 / 5.26)) / LAPSE_RATE
 
 

@@ -26,11 +26,12 @@ def bilinear(nodes: Array, rows: Array, columns: Array) -> Array:
 
 
 def inverse_distance(distances: Array, values: Array) -> Array:
-    """The mean of station `values` by inverse squared distance; stations are on the last axes.
+    """The mean of station `values`, weighted by inverse squared distance in any one unit.
 
-    Only the nearest few count, or the many far cells of a weather grid would swamp the near
-    ones. Their weights fade to nothing at the next station (Franke and Nielson 1980), so the
-    field has no steps. The result has the other axes of `values`, then those of `distances`.
+    Stations are on the last axes. Only the nearest few count, or the many far cells of a weather
+    grid would outweigh the near ones. Their weights fade to nothing at the next station (Franke and
+    Nielson 1980), so the field has no steps. The result has the other axes of `values`, then those
+    of `distances`.
     """
     order = np.argsort(distances, axis=-1, kind="stable")[..., : NEAREST_STATIONS + 1]
     closeness = 1 / np.maximum(np.take_along_axis(distances, order, -1), 1e-9)

@@ -1,4 +1,7 @@
-"""Month-by-month corrections that bring a grid's daily values to a station's."""
+"""Month-by-month corrections that bring a grid's daily values to a station's.
+
+The least numbers of days and the way of holding days out are ETkit's own rules.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,10 @@ class Fit(NamedTuple):
 
 
 def fit(grid: Array, station: Array, months: Array, is_shift: bool) -> Fit:
-    """The difference or ratio of the means, from complete pairs. `months` run from 1 to 12."""
+    """By month (1 to 12), the difference of the means in the values' unit, or their ratio.
+
+    The values must be complete pairs.
+    """
     days, of_grid, of_station = (np.bincount(months - 1, w, 12) for w in (None, grid, station))
     own = (days >= LEAST_MONTH_DAYS) & (is_shift | (of_grid > 0))
     count, of_grid, of_station = (np.where(own, v, v.sum()) for v in (days, of_grid, of_station))

@@ -10,10 +10,9 @@ from . import solar
 from .arrays import Array
 
 
-def warming(latitude: Array, doy: Array, angle: Array) -> Array:
-    """How far the air has come from the day's minimum to its maximum at a daytime hour angle.
-
-    Parton and Logan (1981), with their lags for air at screen height.
+def diurnal_temperature_fraction(latitude: Array, doy: Array, angle: Array) -> Array:
+    """The share, 0 to 1, of the rise from Tmin to Tmax that the air has reached at a daytime hour
+    angle in radians (Parton and Logan 1981, with their lags for screen height).
     """
     daylight = solar.day_length(latitude, doy)
     since_minimum = angle * 12 / np.pi + daylight / 2 + 0.17
@@ -23,14 +22,18 @@ def warming(latitude: Array, doy: Array, angle: Array) -> Array:
 def soil_evaporation(
     rain: Iterable[float], alfalfa: Iterable[float], total: float, readily: float
 ) -> float:
-    """Bare soil's evaporation over alfalfa ET on the last of a run of days (FAO-56 chapter 7).
+    """Bare soil's evaporation as a fraction of ETr on the last of a run of days, from their rain
+    and ETr in mm (FAO-56 eqs. 74 and 77).
 
-    The topsoil starts dry, holds `total` mm of evaporable water and gives up the first `readily`
-    mm at the full rate. Rain falls at the start of its day.
+    The topsoil holds `total` mm of evaporable water and gives up the first `readily` mm at the full
+    rate. ETkit's own rules: it starts dry, and rain falls at the start of its day.
     """
     depletion, coefficient = total, 0.0
-    for wetting, demand in zip(rain, alfalfa):
+    for wetting, etr in zip(rain, alfalfa):
         depletion = max(depletion - wetting, 0)
         coefficient = min((total - depletion) / (total - readily), 1)
-        depletion = min(depletion + coefficient * demand, total)
+        depletion = min(depletion + coefficient * etr, total)
     return coefficient
+
+
+warming = diurnal_temperature_fraction  # its name in version 0.1.0

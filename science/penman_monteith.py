@@ -1,7 +1,7 @@
 """Penman-Monteith reference ET: FAO-56 (Allen et al. 1998) and ASCE-EWRI (2005).
 
 Temperatures are in degC, vapour pressure in kPa, wind in m/s at 2 m, elevation in m, latitude in
-degrees, and radiation in MJ/m2 over the day or interval. Equation numbers are FAO-56's.
+degrees, and radiation in MJ/m2 over the day or interval.
 """
 
 from __future__ import annotations
@@ -51,7 +51,7 @@ def daily_et(
     doy: Array,
     surface: Surface = FAO56,
 ) -> Array:
-    """Eq. 6 from one day's complete weather, in mm/day."""
+    """Reference ET in mm/day, from one day's complete weather (FAO-56 eq. 6)."""
     ra = solar.extraterrestrial_radiation(latitude, doy)
     ratio = relative_radiation(rs, solar.clear_sky_transmissivity(elevation) * ra)
     return combination(
@@ -76,7 +76,7 @@ def hourly_et(
     hours: Array = 1,
     surface: Surface = FAO56,
 ) -> Array:
-    """Eq. 53, in mm over an interval of `hours`.
+    """Reference ET in mm over an interval of `hours` (FAO-56 eq. 53).
 
     `ratio` is Rs/Rso, which at night and at low sun must come from a daytime interval.
     """
@@ -103,7 +103,9 @@ def combination(
     cn: Array,
     cd: Array,
 ) -> Array:
-    """ASCE eq. 1, from the available energy Rn - G and the vapour pressure deficit es - ea."""
+    """Reference ET in mm over the step that `cn` and `cd` are for, from the available energy Rn - G
+    in MJ/m2 and the vapour pressure deficit in kPa (ASCE-EWRI 2005, eq. 1).
+    """
     slope = saturation_slope(temperature)
     gamma = psychrometric_constant(air_pressure(elevation))
     aerodynamic = gamma * cn / (temperature + 273) * wind * np.maximum(deficit, 0)
@@ -111,29 +113,31 @@ def combination(
 
 
 def mean_saturation_vapour_pressure(tmax: Array, tmin: Array) -> Array:
-    """Eq. 12."""
+    """A day's mean saturation vapour pressure in kPa, from its extremes in degC (FAO-56 eq. 12)."""
     return (saturation_vapour_pressure(tmax) + saturation_vapour_pressure(tmin)) / 2
 
 
 def relative_radiation(rs: Array, rso: Array) -> Array:
-    """Rs/Rso, which is 1 where the sun does not rise."""
+    """Relative shortwave radiation Rs/Rso (FAO-56 eq. 39). ETkit's own rule: 1 without sunrise."""
     return np.where(rso > 0, rs / np.where(rso > 0, rso, 1), 1)
 
 
 def daily_longwave(
     tmax: Array, tmin: Array, ea: Array, ratio: Array, surface: Surface = FAO56
 ) -> Array:
-    """Eq. 39: the net outgoing longwave radiation Rnl, with `ratio` = Rs/Rso."""
+    """Net longwave radiation Rnl in MJ/m2 per day, with `ratio` = Rs/Rso (FAO-56 eq. 39)."""
     return _longwave(((tmax + 273.16) ** 4 + (tmin + 273.16) ** 4) / 2, ea, ratio, surface)
 
 
 def net_radiation(rs: Array, longwave: Array) -> Array:
-    """Eqs. 38 and 40."""
+    """Net radiation of the reference crop in MJ/m2, from Rs and Rnl (FAO-56 eqs. 38 and 40)."""
     return (1 - ALBEDO) * rs - longwave
 
 
 def monthly_soil_heat(previous: Array, current: Array, following: Array) -> Array:
-    """Eqs. 43-44: G in MJ/m2/day from monthly mean temperatures; `following` may be NaN."""
+    """Soil heat flux G in MJ/m2 per day, from monthly mean temperatures in degC (FAO-56 eqs. 43 and
+    44). `following` may be NaN.
+    """
     return np.where(np.isnan(following), 0.14 * (current - previous), 0.07 * (following - previous))
 
 

@@ -55,15 +55,15 @@ WEATHER = {
     "overpass_tair": "Air temperature at the overpass (°C)",
     "overpass_ea": "Vapour pressure at the overpass (kPa)",
     "overpass_wind": "Wind at the overpass (m/s at 2 m)",
-    "soil_evaporation": "Bare soil evaporation after rain (share of alfalfa ET)",
-    "rain_share": "Rain in the last 60 days (share of alfalfa ET)",
+    "soil_evaporation": "Bare soil evaporation after rain (fraction of ETr)",
+    "rain_share": "Rain in the last 60 days (fraction of ETr)",
     "c_factor": "SSEBop's cold limit over the maximum temperature",
 }
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A model's ET `fraction`, its reasons for doubt, and any other quantities it has."""
+    """A model's ET `fraction`, its quality flags, and any other quantities it has."""
 
     fraction: Array
     flags: Mapping[Flag, Array] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""The reasons to doubt a pixel. The QUALITY raster holds their sum, and 0 where there is none."""
+"""The quality flags of a pixel. The QUALITY raster holds their sum, and 0 where there is none."""
 
 from enum import IntEnum
 
@@ -6,6 +6,8 @@ SPARSE_NDVI = 0.4
 
 
 class Flag(IntEnum):
+    """One bit of the QUALITY raster. MEANINGS has the words for each."""
+
     SPARSE = 1
     DRY_LIMIT = 2
     WET_LIMIT = 4

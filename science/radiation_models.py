@@ -17,24 +17,29 @@ _SEASONAL_FACTOR = np.array([1.28, 1.38, 1.54, 1.77, 2.05, 2.3, 2.48, 2.41, 2.36
 
 
 def angstrom(ra: Array, sunshine_share: Array, a: Array, b: Array) -> Array:
-    """Angstrom (1924) and Prescott (1940); FAO-56 eq. 35."""
+    """Solar radiation in MJ/m2 from sunshine (Angstrom 1924; Prescott 1940; FAO-56 eq. 35)."""
     return (a + b * sunshine_share) * ra
 
 
 def glover_mcculloch(ra: Array, sunshine_share: Array, latitude: Array) -> Array:
-    """Glover and McCulloch (1958), which holds below 60 degrees of latitude."""
+    """Solar radiation in MJ/m2 from sunshine, below 60 degrees (Glover and McCulloch 1958)."""
     rs = angstrom(ra, sunshine_share, 0.29 * np.cos(np.radians(latitude)), 0.52)
     return np.where(np.abs(latitude) < 60, rs, np.nan)
 
 
 def black(ra: Array, cloud: Array) -> Array:
-    """Black (1956), from the cloud fraction. The curve nears 0 under overcast, hence the limit."""
+    """Solar radiation in MJ/m2 from the cloud fraction (Black 1956).
+
+    The curve nears 0 under overcast, so the fraction is limited to BLACK_CLOUD_LIMIT.
+    """
     cover = np.minimum(cloud, BLACK_CLOUD_LIMIT)
     return (0.803 - 0.340 * cover - 0.458 * cover**2) * ra
 
 
 def temperature_range(ra: Array, spread: Array, rso: Array, krs: float) -> Array:
-    """Hargreaves' formula, FAO-56 eq. 50, from Tmax - Tmin and capped at the clear-sky value."""
+    """Solar radiation in MJ/m2, at most the clear-sky value, from the diurnal temperature range
+    `spread` in degC (Hargreaves' formula, FAO-56 eq. 50).
+    """
     return np.minimum(krs * np.sqrt(spread) * ra, rso)
 
 
@@ -47,7 +52,11 @@ def sabbagh(
     latitude: Array,
     month: Array,
 ) -> Array:
-    """Sabbagh et al. (1977), for the northern subtropics; no data south of 0 or below 5 degC."""
+    """Solar radiation in MJ/m2 in the northern subtropics, from sunshine and daylight in hours,
+    humidity in % and Tmax in degC (Sabbagh et al. 1977).
+
+    ETkit's own rules: it is at most Ra, and no-data south of the equator or below 5 degC.
+    """
     north = np.where(latitude > 0, latitude, np.nan)
     warm = np.where(tmax >= 5, tmax, np.nan)
     phi = np.radians(north)

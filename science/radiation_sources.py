@@ -32,7 +32,7 @@ def _black(day: Day) -> Array:
 
 
 def _temperature_range(day: Day) -> Array:
-    return models.temperature_range(day.ra, day.spread, day.rso, day.procedures.krs)
+    return models.temperature_range(day.ra, day.temperature_range, day.rso, day.procedures.krs)
 
 
 def _sabbagh(day: Day) -> Array:

@@ -18,13 +18,18 @@ _FAR_OFF = 1e3  # mm/day: the error of a trial that leaves the equation's domain
 
 
 class Refit(NamedTuple):
+    """The fitted coefficients, those that ended on a bound, and whether it converged."""
+
     coefficients: dict[str, float]
     on_bound: list[str]
     converged: bool
 
 
 def refit(equation: Callable[..., Array], observed: Array, standard: Mapping[str, float]) -> Refit:
-    """Fit the keyword arguments in `standard`, each as a multiple of its standard value."""
+    """Least-squares values of the keyword arguments in `standard`, against `observed` in mm/day.
+
+    Each is fitted as a multiple of its standard value, within BOUNDS (ETkit's own rule).
+    """
     names, scale = list(standard), np.array(list(standard.values()), float)
 
     def errors(multiples: Array) -> Array:

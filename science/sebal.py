@@ -20,7 +20,7 @@ from .quality import Flag
 from .terrain import Sun
 from .vegetation_et import ground_cover
 
-FULL_COVER_FRACTION = 1.05  # of alfalfa ET
+FULL_COVER_FRACTION = 1.05  # of ETr
 FULL_COVER_NDVI = 0.75
 SUSPECT_FRACTION = 1.1
 FIELD_SOIL_FRACTION = 0.1  # a bare field is seldom quite dry
@@ -42,10 +42,12 @@ class Balance(NamedTuple):
 
     @property
     def le(self) -> float:
+        """Latent heat flux in W/m2, as the residual Rn - G - H."""
         return self.rn - self.g - self.h
 
     @property
     def dt(self) -> float:
+        """Near-surface temperature difference dT in K."""
         return self.passes[-1].dt
 
     @property
@@ -73,10 +75,13 @@ def resolve(settings: SebalSettings, has_station: bool) -> SebalSettings:
 def anchor_fractions(
     settings: SebalSettings, cold_ndvi: float, hot_ndvi: float, *, wet_soil: float
 ) -> tuple[float, float]:
-    """ET at the cold and at the hot anchor over alfalfa ET; `hot_ndvi` is that at the surface.
+    """ETrF, the fraction of ETr, at the cold and at the hot anchor: 1.05 and 0 (Waters et al.
+    2002).
 
-    Refined, after Allen et al. (2013): a cold anchor short of full cover uses less, and the hot
-    one uses what its green cover and its soil do. `wet_soil` is the soil's share after rain.
+    In the refined form, a cold anchor short of full cover uses less, and the hot one uses what its
+    green cover and its soil do. The parts are from Allen et al. (2013) and FAO-56, and their
+    combination is ETkit's own rule. `hot_ndvi` is surface NDVI, and `wet_soil` the soil's ETrF
+    after rain.
     """
     is_refined = settings.formulation == "refined"
     cold, hot = settings.cold_fraction, settings.hot_fraction
@@ -91,16 +96,18 @@ def anchor_fractions(
 
 
 def advection_gain(deficit: Array) -> Array:
-    """What dry afternoon air adds to a wet field's ET, by the vapour pressure deficit in kPa.
-
-    PySEBAL's advection factor omega is 1 plus this gain times the evaporative fraction.
+    """The relative gain of a wet field's ET in dry air, from the vapour pressure deficit in kPa. It
+    is that of PySEBAL, whose advection factor is 1 plus this gain times the evaporative fraction.
     """
     return 0.985 * (np.exp(0.08 * deficit) - 1)
 
 
 @dataclass(frozen=True)
-class Air:
-    """The sky and the wind over a map, as they are at its `cold` anchor. `wind` is at 200 m."""
+class AtmosphericForcing:
+    """The radiation and the wind over a map, as they are at its `cold` anchor.
+
+    `wind` is u200, the speed at the blending height in m/s.
+    """
 
     settings: SebalSettings
     sun: Sun
@@ -109,7 +116,7 @@ class Air:
     station_elevation: float
 
     def radiation(self, pixels: Pixels) -> tuple[Array, Array]:
-        """Net radiation and soil heat flux."""
+        """Net radiation Rn and soil heat flux G in W/m2 (Waters et al. 2002)."""
         transmissivity = self._transmissivity(pixels)
         incidence = terrain.incidence(self.sun, pixels.slope) if pixels.slope else self.sun.sine
         rn = surface_energy.net_radiation(
@@ -123,11 +130,11 @@ class Air:
             g = surface_energy.metric_soil_heat_flux(rn, pixels.lst, pixels.lai)
         else:
             g = surface_energy.soil_heat_flux(rn, pixels.lst, pixels.albedo, pixels.ndvi)
-        stores_half = surface_energy.stores_half(pixels.lst, pixels.albedo, pixels.ndvi)
-        return rn, np.where(stores_half, rn / 2, g)
+        is_water_or_snow = surface_energy.is_water_or_snow(pixels.lst, pixels.albedo, pixels.ndvi)
+        return rn, np.where(is_water_or_snow, rn / 2, g)
 
     def longwave(self, pixels: Pixels) -> Array:
-        """What the sky radiates."""
+        """Incoming longwave radiation in W/m2 (Waters et al. 2002, or Brutsaert 1975)."""
         if self.settings.longwave == "cold_anchor":
             air = self.cold.lst - self._lapse(pixels, self.cold.elevation)
         else:
@@ -140,6 +147,7 @@ class Air:
         return np.float32(emissivity * surface_energy.black_body(air))
 
     def roughness(self, pixels: Pixels) -> Array:
+        """Momentum roughness length in m, with slope and water (Allen et al. 2007, eqs. 33 and 35)."""
         if self.settings.roughness == "savi":
             savi = surface.savi(pixels.ndvi, pixels.red_plus_nir, 0.5)
             length = turbulence.roughness_from_savi(savi)
@@ -150,23 +158,32 @@ class Air:
         return turbulence.with_smooth_water(length, pixels.ndvi)
 
     def wind_at(self, pixels: Pixels) -> Array:
+        """The wind u200 in m/s, at the pixels' elevation (Allen et al.
+        2007).
+        """
         return self.wind * terrain.wind_factor(pixels.elevation - self.station_elevation)
 
-    def levelled(self, pixels: Pixels) -> Array:
-        """LST as it would be at the station's height, so that high ground does not look wet."""
+    def elevation_corrected_lst(self, pixels: Pixels) -> Array:
+        """Ts_dem in K: LST at the station's elevation, so that high ground does not look wet
+        (Waters et al. 2002).
+        """
         return pixels.lst + self._lapse(pixels, self.station_elevation)
 
     def balance(
         self, anchor: Pixels, radiation: tuple[Array, Array], fraction: float | None
     ) -> Balance:
-        """The balance of an anchor that uses `fraction` of alfalfa ET; for None, all its energy."""
+        """The energy balance in W/m2 of an anchor whose ETrF is `fraction`, or whose H is 0 for
+        None (Waters et al. 2002).
+        """
         rn, g = map(float, radiation)
         h = 0.0 if fraction is None else rn - g - fraction * self.alfalfa_flux(anchor)
         site = anchor.lst, float(self.roughness(anchor)), self.wind_at(anchor), anchor.pressure
         return Balance(rn, g, h, turbulence.iterate_anchor(h, *site))
 
     def alfalfa_flux(self, pixels: Pixels) -> Array:
-        """The latent heat that alfalfa reference ET takes at the overpass."""
+        """The reference flux: ETr at the overpass as latent heat in W/m2 (Allen et al. 2007, eq.
+        52).
+        """
         return self.cold.weather["overpass_etr"] / 3600 * latent_heat(pixels.lst - ZERO_CELSIUS)
 
     def _lapse(self, pixels: Pixels, base: float) -> Array:
@@ -178,18 +195,28 @@ class Air:
         ea = self.cold.weather["overpass_ea"]
         return np.float32(solar.beam_and_diffuse_transmissivity(self.sun.sine, pixels.pressure, ea))
 
+    levelled = elevation_corrected_lst  # its name in version 0.1.0
 
-def air_over(settings: SebalSettings, sun: Sun, cold: Pixels, station_elevation: float) -> Air:
+
+def atmospheric_forcing(
+    settings: SebalSettings, sun: Sun, cold: Pixels, station_elevation: float
+) -> AtmosphericForcing:
+    """The forcing of a map, with u200 in m/s from the wind at the cold anchor (Waters et al. 2002).
+
+    ETkit's own rule: the wind at 2 m is at least LEAST_WIND.
+    """
     wind = max(cold.weather["overpass_wind"], LEAST_WIND)
-    aloft = turbulence.blending_wind(wind, 2, settings.station_vegetation)
-    return Air(settings, sun, cold, max(aloft, settings.least_wind_aloft), station_elevation)
+    u200 = turbulence.blending_wind(wind, 2, settings.station_vegetation)
+    return AtmosphericForcing(
+        settings, sun, cold, max(u200, settings.least_wind_aloft), station_elevation
+    )
 
 
 @dataclass(frozen=True)
 class Sebal:
-    """A calibrated model: dT rises in a straight line with levelled LST between the anchors."""
+    """A calibrated model, in which dT is linear in Ts_dem (Allen et al. 2007, eq. 29)."""
 
-    air: Air
+    air: AtmosphericForcing
     cold: Balance
     hot: Balance
     cold_lst: float
@@ -197,34 +224,41 @@ class Sebal:
 
     @property
     def slope(self) -> float:
+        """Of the dT line, in K/K."""
         return (self.hot.dt - self.cold.dt) / (self.hot_lst - self.cold_lst)
 
     @property
     def intercept(self) -> float:
+        """Of the dT line, in K."""
         return self.hot.dt - self.slope * self.hot_lst
 
     def estimate(self, pixels: Pixels) -> Estimate:
-        """Daily ET over alfalfa ET. Where a limit acts on LE, H takes the rest of the energy."""
+        """Daily ETrF, and the fluxes at the overpass in W/m2 (Allen et al. 2007, eqs. 52 to 54).
+
+        ETkit's own rules: the refined form has an upper limit, and where a limit acts on LE, H
+        takes the rest of the energy.
+        """
         air, settings = self.air, self.air.settings
         rn, g = air.radiation(pixels)
         available = rn - g
-        dt = self.cold.dt + self.slope * (air.levelled(pixels) - self.cold_lst)
+        dt = self.cold.dt + self.slope * (air.elevation_corrected_lst(pixels) - self.cold_lst)
         site = pixels.lst, air.roughness(pixels), air.wind_at(pixels), pixels.pressure
         residual = available - turbulence.sensible_heat(dt, *site)
 
         by_reference = settings.upscaling == "reference"
-        whole = air.alfalfa_flux(pixels) if by_reference else clamp(available, 1)
-        share = residual / whole
+        # The reference flux for ETrF, or the available energy for the evaporative fraction.
+        scale_flux = air.alfalfa_flux(pixels) if by_reference else clamp(available, 1)
+        fraction = residual / scale_flux
         limit, suspect = self._upper_limits()
-        flags = {Flag.DRY_LIMIT: share < 0, Flag.WET_LIMIT: share > suspect}
-        share = clamp(share, 0, limit)
-        le = share * whole
+        flags = {Flag.DRY_LIMIT: fraction < 0, Flag.WET_LIMIT: fraction > suspect}
+        fraction = clamp(fraction, 0, limit)
+        le = fraction * scale_flux
         upscale = self._by_reference if by_reference else self._by_evaporative_fraction
         layers = {"rn": rn, "g": g, "h": available - le, "le": le}
-        return Estimate(upscale(share, pixels), flags, layers)
+        return Estimate(upscale(fraction, pixels), flags, layers)
 
     def _upper_limits(self) -> tuple[float, float]:
-        """The share of the energy or of alfalfa ET that is allowed, and that which is flagged."""
+        """The greatest ETrF or evaporative fraction that is allowed, and that which is flagged."""
         settings = self.air.settings
         if settings.formulation == "textbook":
             return np.inf, SUSPECT_FRACTION
@@ -234,43 +268,50 @@ class Sebal:
         return limit, limit
 
     def _by_reference(self, fraction: Array, pixels: Pixels) -> Array:
+        """Daily ETrF from that of the overpass, corrected for slope as in METRIC."""
         if not (pixels.slope and self.air.settings.daily_slope):
             return fraction
         # A slope that faces the morning sun is not that well lit all day. Shade is guessed too
-        # roughly to trust more than a doubling.
+        # roughly to trust more than a doubling (ETkit's own rule).
         sun = self.air.sun
         at_overpass = terrain.incidence(sun, pixels.slope) / sun.sine
         return fraction * np.minimum(terrain.daily_exposure(sun, pixels.slope) / at_overpass, 2)
 
     def _by_evaporative_fraction(self, fraction: Array, pixels: Pixels) -> Array:
+        """Daily ETrF from the evaporative fraction and the day's Rn (Bastiaanssen 2000)."""
         sun, settings, weather = self.air.sun, self.air.settings, pixels.weather
         shortwave = weather["rs"] * WATTS_PER_DAILY_MJ
         if pixels.slope and settings.daily_slope:
             shortwave = shortwave * terrain.daily_exposure(sun, pixels.slope)
         clearness = weather["rs"] / float(solar.extraterrestrial_radiation(sun.latitude, sun.doy))
         rn = clamp(surface_energy.daily_net_radiation(pixels.albedo, shortwave, clearness), 0)
-        wet = 86400 / weather["alfalfa"] * rn / latent_heat(pixels.lst - ZERO_CELSIUS)
+        etrf_at_no_heat = 86400 / weather["alfalfa"] * rn / latent_heat(pixels.lst - ZERO_CELSIUS)
         if settings.advection == "none":
-            return fraction * wet
+            return fraction * etrf_at_no_heat
         saturation = mean_saturation_vapour_pressure(weather["tmax"], weather["tmin"])
         gain = np.float32(advection_gain(np.maximum(saturation - weather["ea"], 0)))
-        # Omega knows nothing of wind, and in calm air it would lift a wet field above alfalfa.
-        advected = np.minimum(gain * wet, np.maximum(FULL_COVER_FRACTION - wet, 0))
-        return fraction * (wet + advected * fraction)
+        # ETkit's own rule: omega ignores wind, and in calm air would lift a wet field above ETr.
+        advected = np.minimum(
+            gain * etrf_at_no_heat, np.maximum(FULL_COVER_FRACTION - etrf_at_no_heat, 0)
+        )
+        return fraction * (etrf_at_no_heat + advected * fraction)
 
 
 def calibrate(
-    air: Air,
+    air: AtmosphericForcing,
     hot: Pixels,
     fractions: tuple[float, float],
     hot_radiation: tuple[float, float] | None = None,
 ) -> Sebal:
-    """Fit the dT line. `hot_radiation` is the hot anchor's Rn and G where they are known.
+    """Fit the dT line, in K, through the two anchors (Waters et al. 2002).
 
-    Two states of the air are cured by raising the wind, which the result's `air` then has. In a
-    calm, roughness can outweigh temperature until the line is flat or falls. And a cold anchor
-    that draws heat from the air can make it too stable for any solution. An automatic hot anchor is
-    taken as drier than its fraction where the line would otherwise be flat.
+    `hot_radiation` is the hot anchor's Rn and G in W/m2, where they are known.
+
+    ETkit's own rules: the wind is raised, and the result's `air` has the new value, in two cases.
+    In a calm, roughness can outweigh temperature until the line is flat or falls. And a cold anchor
+    that draws heat from the air can make it too stable for any solution. Also, an automatic hot
+    anchor evaporates at most MOST_HOT_EVAPORATION of its energy, and less where the line would be
+    flat.
     """
     cold = air.cold
     cold_fraction = None if air.settings.cold_condition == "classic" else fractions[0]
@@ -278,13 +319,19 @@ def calibrate(
     hot_fractions = [fractions[1]]
     if air.settings.hot_fraction is None:
         most = max(float(MOST_HOT_EVAPORATION * (rn - g) / air.alfalfa_flux(hot)), 0)
-        hot_fractions = [min(fractions[1], most) * share for share in (1, 0.75, 0.5, 0.25, 0)]
+        hot_fractions = [min(fractions[1], most) * part for part in (1, 0.75, 0.5, 0.25, 0)]
 
     def fit(wind: float, hot_fraction: float = hot_fractions[0]) -> Sebal:
         blowing = replace(air, wind=wind)
         at_cold = blowing.balance(cold, cold_radiation, cold_fraction)
         at_hot = blowing.balance(hot, (rn, g), hot_fraction)
-        return Sebal(blowing, at_cold, at_hot, air.levelled(cold), air.levelled(hot))
+        return Sebal(
+            blowing,
+            at_cold,
+            at_hot,
+            air.elevation_corrected_lst(cold),
+            air.elevation_corrected_lst(hot),
+        )
 
     model = fit(air.wind)
     if model.cold.passes[-1].stability >= turbulence.MOST_STABLE:
@@ -297,3 +344,6 @@ def calibrate(
         if model.cold.dt > 0.75 * model.hot.dt:
             model = fit(model.air.wind, drier)
     return model
+
+
+Air, air_over = AtmosphericForcing, atmospheric_forcing  # their names in version 0.1.0

@@ -21,7 +21,9 @@ FROZEN = 270  # K
 def temperature_difference(
     pixels: Pixels, latitude: float, doy: int, settings: SsebopSettings
 ) -> Array:
-    """dT in K, before its limits: how much warmer dry bare soil is than a wet surface."""
+    """dT in K, before its limits: how much warmer dry bare soil is than a wet surface under the
+    day's net radiation (Senay et al. 2013).
+    """
     weather = pixels.weather
     tmax, tmin = weather["tmax"], weather["tmin"]
     ra = float(solar.extraterrestrial_radiation(latitude, doy))
@@ -37,9 +39,10 @@ def temperature_difference(
 
 
 def estimate(lst: Array, cold: Array, dt: Array, settings: SsebopSettings) -> Estimate:
-    """The ET fraction between the `cold` limit in K and one that is `dt` hotter.
+    """The ET fraction of an LST between the `cold` limit and one that is `dt` hotter, all in K
+    (Senay et al. 2013).
 
-    A pixel far below the cold limit is taken for cloud and left empty.
+    As in OpenET, a pixel far below the cold limit is taken for cloud and left empty.
     """
     limited = clamp(dt, settings.dt_min, settings.dt_max)
     fraction = 1 - (lst - cold) / limited
@@ -53,12 +56,14 @@ def estimate(lst: Array, cold: Array, dt: Array, settings: SsebopSettings) -> Es
 
 
 def green_ratios(lst: Array, ndvi: Array, tmax: Array, least_ndvi: float) -> Array:
-    """LST over the day's maximum air temperature, both in K, where the canopy is full."""
+    """LST over the day's maximum air temperature, both in K, at full cover (Senay et al. 2013)."""
     return (lst / tmax)[(ndvi > least_ndvi) & (lst > FROZEN)]
 
 
 def c_factor(ratios: Array, statistic: str) -> float:
-    """The cold limit over the maximum air temperature; `statistic` is "mean" or "percentile"."""
+    """The c factor in K/K: the "mean" of `green_ratios` (Senay et al. 2013), or their 2.5th
+    "percentile" as in OpenET.
+    """
     if statistic == "mean":
         return float(np.mean(ratios, dtype=float))
     return float(np.percentile(ratios, COLD_PERCENTILE))

@@ -125,6 +125,7 @@ def fit_line(x: Array, y: Array) -> tuple[float, float]:
 
 
 def complete_pairs(first: Array, second: Array) -> tuple[Array, Array]:
+    """The two series without the pairs in which either is missing."""
     first, second = np.asarray(first, float), np.asarray(second, float)
     known = np.isfinite(first) & np.isfinite(second)
     return first[known], second[known]

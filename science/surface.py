@@ -20,33 +20,35 @@ TYPICAL_RED_PLUS_NIR = 0.4  # of farmland, bare or green
 
 
 def normalised_difference(first: Array, second: Array) -> Array:
-    """NDVI from NIR and red, or MNDWI from green and SWIR1. It is 0 where both are."""
+    """NDVI from NIR and red reflectance (Waters et al. 2002), or MNDWI from green and SWIR1 (Xu
+    2006). It is 0 where both bands are 0.
+    """
     return (first - second) / clamp(first + second, 1e-6)
 
 
 def savi(ndvi: Array, red_plus_nir: Array, soil_factor: float) -> Array:
-    """Soil-adjusted vegetation index (Huete 1988), written in terms of NDVI."""
+    """Soil-adjusted vegetation index, written in terms of NDVI and reflectance (Huete 1988)."""
     return (1 + soil_factor) * ndvi * red_plus_nir / (soil_factor + red_plus_nir)
 
 
 def leaf_area_index(savi: Array) -> Array:
-    """Bastiaanssen's fit: 0 up to SAVI 0.1, and 6 beyond 0.687."""
+    """LAI in m2/m2 from SAVI: 0 up to 0.1, and 6 beyond 0.687 (Waters et al. 2002)."""
     lai = np.log((0.69 - clamp(savi, 0.1, 0.687)) / 0.59) / -0.91
     return np.maximum(np.abs(lai), (savi > 0.687) * np.float32(FULL_LAI))
 
 
 def leaf_area_from_ndvi(ndvi: Array) -> Array:
-    """For where the bands themselves are not known."""
+    """LAI in m2/m2 from NDVI, with the red plus NIR of typical farmland (ETkit's own rule)."""
     return leaf_area_index(savi(ndvi, TYPICAL_RED_PLUS_NIR, 0.1))
 
 
 def cubic_leaf_area_index(savi: Array) -> Array:
-    """The later METRIC fit."""
+    """LAI in m2/m2 as 11 SAVI^3, at most 6 (later versions of METRIC)."""
     return clamp(11 * savi * np.square(savi), 0, FULL_LAI)
 
 
 def looks_like_water(green: Array, nir: Array, swir1: Array, ndvi: Array) -> Array:
-    """Water that an NDVI below 0 would miss.
+    """Where reflectance shows water that an NDVI below 0 would miss (ETkit's own rule).
 
     Silt and haze lift a river's NDVI a little above 0, yet it stays darker in SWIR1 than in green
     (Xu 2006). Over clear water red and NIR are both near 0, and NDVI is noise of either sign.
@@ -55,56 +57,58 @@ def looks_like_water(green: Array, nir: Array, swir1: Array, ndvi: Array) -> Arr
 
 
 def water_ndvi(ndvi: Array) -> Array:
-    """Water's NDVI, negated as OpenET does so that every later step needs only `is_water`."""
+    """Water's NDVI, made negative as in OpenET, so that every later step needs only `is_water`."""
     return -np.maximum(np.abs(ndvi), 0.001)
 
 
 def is_water(ndvi: Array) -> Array:
-    """The one water rule."""
+    """Where NDVI is below 0, which marks water (Waters et al. 2002)."""
     return ndvi < 0
 
 
 def narrowband_emissivity(lai: Array, ndvi: Array) -> Array:
-    """In the thermal band (Tasumi 2003)."""
+    """Surface emissivity in the thermal band, from LAI in m2/m2 (Tasumi 2003)."""
     return _emissivity(0.97 + 0.0033 * lai, 0.99, ndvi)
 
 
 def broadband_emissivity(lai: Array, ndvi: Array) -> Array:
-    """Over the whole thermal spectrum (Tasumi 2003)."""
+    """Surface emissivity over the whole thermal spectrum, from LAI in m2/m2 (Tasumi 2003)."""
     return _emissivity(0.95 + 0.01 * lai, 0.985, ndvi)
 
 
 def emitted_radiance(
     radiance: Array, emissivity: Array, path: float, transmissivity: float, sky: float
 ) -> Array:
-    """The thermal radiance that leaves the surface, from that at the sensor (Wukelic 1989)."""
+    """Thermal radiance that leaves the surface in W/m2/sr/um, from that at the sensor (Wukelic et
+    al. 1989; Allen et al. 2007, eq. 21).
+    """
     return (radiance - path) / transmissivity - (1 - emissivity) * sky
 
 
 def surface_temperature(radiance: Array, emissivity: Array, k1: float, k2: float) -> Array:
-    """Planck's law inverted with the band's constants, in K."""
+    """LST in K, from radiance in W/m2/sr/um, K1 and K2 (Allen et al. 2007, eq. 20)."""
     return k2 / np.log(emissivity * k1 / radiance + 1)
 
 
 def top_of_atmosphere_albedo(
     reflectances: Sequence[Array], weights: Sequence[float], transmissivity: Array, path: float
 ) -> Array:
-    """Surface albedo from Level-1 reflectance (Waters et al. 2002)."""
+    """Surface albedo, 0 to 1, from Level-1 reflectance (Waters et al. 2002)."""
     return (_weighted(reflectances, weights) - path) / transmissivity**2
 
 
 def liang_albedo(reflectances: Sequence[Array]) -> Array:
-    """From surface reflectance (Liang 2001, normalised by Smith 2010)."""
+    """Albedo, 0 to 1, from surface reflectance (Liang 2001, normalised by Smith 2010)."""
     return (_weighted(reflectances, LIANG_WEIGHTS) - 0.0018) / 1.016
 
 
 def tasumi_albedo(reflectances: Sequence[Array]) -> Array:
-    """From surface reflectance (Tasumi et al. 2008)."""
+    """Albedo, 0 to 1, from surface reflectance (Tasumi et al. 2008)."""
     return _weighted(reflectances, TASUMI_WEIGHTS)
 
 
 class AtmosphericCorrection(NamedTuple):
-    """What the air adds to red and NIR reflectance, and the share of each that it lets through."""
+    """The path reflectance and the two-way transmittance of the red and the NIR band."""
 
     red_path: float = 0
     red_transmittance: float = 1
@@ -112,7 +116,7 @@ class AtmosphericCorrection(NamedTuple):
     nir_transmittance: float = 1
 
     def surface_ndvi(self, ndvi: Array, red_plus_nir: Array = TYPICAL_RED_PLUS_NIR) -> Array:
-        """The NDVI at the surface, from that above the haze."""
+        """NDVI at the surface, from that at the top of the atmosphere (Tasumi et al. 2008)."""
         if self == AtmosphericCorrection():
             return ndvi
         half_sum = red_plus_nir / 2
@@ -121,10 +125,14 @@ class AtmosphericCorrection(NamedTuple):
         return normalised_difference(clamp(nir, 0), clamp(red, 0))
 
 
-def clear_day_haze(
+def clear_day_correction(
     red: Sequence[float], nir: Sequence[float], sine_of_sun: float, pressure: float
 ) -> AtmosphericCorrection:
-    """Tasumi et al. (2008), from each band's C1 to C5 and Cb, at a vapour pressure of 1.5 kPa."""
+    """The atmospheric correction of a clear day, from each band's C1 to C5 and Cb and the air
+    pressure in kPa (Tasumi et al. 2008).
+
+    ETkit's own rule: the vapour pressure is taken as 1.5 kPa.
+    """
     precipitable_water = 0.14 * 1.5 * pressure + 2.1
     terms = []
     for c1, c2, c3, c4, c5, cb in (red, nir):
@@ -144,4 +152,4 @@ def _emissivity(of_land: Array, of_water: float, ndvi: Array) -> Array:
     return np.maximum(np.minimum(of_land, 0.98), is_water(ndvi) * np.float32(of_water))
 
 
-Haze = AtmosphericCorrection  # its name in release 0.1.0
+Haze, clear_day_haze = AtmosphericCorrection, clear_day_correction  # names of version 0.1.0

@@ -24,6 +24,7 @@ class Sun(NamedTuple):
 
     @property
     def sine(self) -> float:
+        """The sine of the sun's elevation."""
         return math.sin(math.radians(self.elevation))
 
 
@@ -35,10 +36,14 @@ class Slope(NamedTuple):
 
     @property
     def degrees(self) -> Array:
+        """The steepness in degrees."""
         return np.arctan(np.sqrt(np.square(self.east) + np.square(self.north))) * (180 / math.pi)
 
 
 def sun_at(latitude: float, longitude: float, doy: int, utc_hour: float) -> Sun:
+    """The sun's position in degrees at a place in degrees and an hour in UTC (Duffie and Beckman
+    1991).
+    """
     angle = solar.hour_angle(utc_hour, longitude, doy)
     phi, delta = math.radians(latitude), solar.declination(doy)
     east = -math.cos(delta) * math.sin(angle)
@@ -53,10 +58,11 @@ def sun_at(latitude: float, longitude: float, doy: int, utc_hour: float) -> Sun:
 
 
 def slope_of(elevation: Array, steps: Array) -> Slope:
-    """Horn's (1981) gradient inside a one-pixel margin. It is level beside missing heights.
+    """The gradient in m/m of an elevation in m, inside a margin of one pixel (Horn 1981).
 
-    `steps` holds the metres east and north of one step to the right, and of one step down. They
-    need not be square to the compass, as on MODIS's sinusoidal grid.
+    It is level beside missing heights (ETkit's own rule). `steps` holds the metres east and north
+    of one step to the right, and of one step down. They need not be square to the compass, as on
+    MODIS's sinusoidal grid.
     """
     columns = elevation[:-2] + 2 * elevation[1:-1] + elevation[2:]
     rows = elevation[:, :-2] + 2 * elevation[:, 1:-1] + elevation[:, 2:]
@@ -67,16 +73,19 @@ def slope_of(elevation: Array, steps: Array) -> Slope:
 
 
 def incidence(sun: Sun, slope: Slope) -> Array:
-    """The cosine of the sun's angle to the slope's normal, per unit of level area."""
+    """The cosine of the sun's angle to the slope's normal, per unit of level area, and at least
+    LEAST_SUNLIGHT (Duffie and Beckman 1991; Allen et al. 2007).
+    """
     level, azimuth = math.cos(math.radians(sun.elevation)), math.radians(sun.azimuth)
     away = level * math.sin(azimuth) * slope.east + level * math.cos(azimuth) * slope.north
     return clamp(sun.sine - away, LEAST_SUNLIGHT)
 
 
 def daily_exposure(sun: Sun, slope: Slope) -> Array:
-    """A day's sunlight on a slope over that on level ground, leaving shadows aside.
+    """A day's sunlight on a slope as a ratio to that on level ground, without shadows.
 
-    It is `incidence` integrated from sunrise to sunset, in which the eastward part cancels.
+    It is ETkit's own integral of `incidence` from sunrise to sunset, in which the eastward part
+    cancels.
     """
     phi, delta = math.radians(sun.latitude), solar.declination(sun.doy)
     sunset = solar.sunset_hour_angle(sun.latitude, sun.doy)
@@ -87,10 +96,12 @@ def daily_exposure(sun: Sun, slope: Slope) -> Array:
 
 
 def roughness_factor(slope: Slope) -> Array:
-    """How much rougher than level ground a slope is."""
+    """The factor on the roughness length for slopes over 5 degrees (Allen et al. 2007, eq. 35)."""
     return np.maximum(1 + (slope.degrees - 5) / 20, 1)
 
 
 def wind_factor(height_above_station: Array) -> Array:
-    """How much stronger the wind aloft is over higher ground."""
+    """The factor on the wind at the blending height, for ground that lies so many m above the
+    station (Allen et al. 2007).
+    """
     return 1 + 0.1 / 1000 * height_above_station

@@ -15,10 +15,10 @@ CLOSURES = {
 
 
 def evaporation_rate(latent_heat_flux: Array, latent_heat: Array) -> Array:
-    """mm/h from a flux in W/m2 and the latent heat of vaporisation in J/kg."""
+    """ET in mm/h, from LE in W/m2 and latent heat in J/kg (Allen et al. 2007, eq. 52)."""
     return latent_heat_flux * 3600 / latent_heat
 
 
 def closure_ratio(le: Array, h: Array, available: Array) -> Array:
-    """(H + LE)/(Rn - G), where there is energy to share (Wilson et al. 2002)."""
+    """Energy balance ratio (H + LE)/(Rn - G), where Rn - G is above 0 W/m2 (Wilson et al. 2002)."""
     return (h + le) / np.where(available > 0, available, np.nan)

@@ -36,50 +36,62 @@ class Pass(NamedTuple):
 
 
 def roughness_from_lai(lai: Array) -> Array:
-    """For field crops (Tasumi 2003); it is too smooth for orchards."""
+    """Momentum roughness length of field crops in m, from LAI (Tasumi 2003; Allen et al. 2007, eq.
+    33). It is too smooth for orchards.
+    """
     return np.maximum(0.018 * lai, 0.005)
 
 
 def roughness_from_savi(savi: Array) -> Array:
-    """From SAVI with a soil factor of 0.5, as in geeSEBAL."""
+    """Momentum roughness length in m, from SAVI with a soil factor of 0.5 (as in geeSEBAL)."""
     return np.exp(5.62 * savi - 5.809)
 
 
 def with_smooth_water(roughness: Array, ndvi: Array) -> Array:
+    """The roughness length in m, with 0.0005 m on water (Waters et al. 2002)."""
     return np.where(is_water(ndvi), np.float32(0.0005), roughness)
 
 
 def blending_wind(wind: float, height: float, vegetation_height: float) -> float:
-    """The wind at 200 m, from a station's at `height` over vegetation of a given height."""
+    """Wind at the blending height (u200) in m/s, from a station's at `height` m over vegetation of
+    a height in m (Waters et al. 2002).
+    """
     roughness = 0.12 * vegetation_height
     return wind * math.log(BLENDING_HEIGHT / roughness) / math.log(height / roughness)
 
 
 def air_density(pressure: Array, temperature: Array) -> Array:
-    """In kg/m3, from kPa and K."""
+    """Air density in kg/m3, from kPa and a temperature in K (Allen et al. 2007, eq. 37)."""
     return 1000 / (1.01 * 287) * pressure / temperature
 
 
 def momentum_correction(stability: Array) -> Array:
-    """Psi_m at 200 m (Paulson 1970; Webb 1970). Stable layers are shallow, so they count 2 m."""
+    """Stability correction for momentum psi_m at 200 m, from 1/L in 1/m (Paulson 1970; Webb 1970).
+    Stable layers are shallow, so they count 2 m.
+    """
     y = (1 - 16 * BLENDING_HEIGHT * np.minimum(stability, 0)) ** 0.25
     unstable = 2 * np.log((1 + y) / 2) + np.log((1 + y**2) / 2) - 2 * np.arctan(y) + np.pi / 2
     return unstable - 5 * UPPER_HEIGHT * np.maximum(stability, 0)
 
 
 def heat_correction(stability: Array, height: float) -> Array:
-    """Psi_h at a height in m (Paulson 1970; Webb 1970)."""
+    """Stability correction for heat psi_h at a height in m, from 1/L in 1/m (Paulson 1970; Webb
+    1970).
+    """
     unstable = 2 * np.log((1 + np.sqrt(1 - 16 * height * np.minimum(stability, 0))) / 2)
     return unstable - 5 * height * np.maximum(stability, 0)
 
 
 def momentum_profile(neutral: Array, stability: Array) -> Array:
-    """k u/u*, from its neutral value ln(200/roughness). Calm air would drive it below 0."""
+    """The ratio k u/u*, from its neutral value ln(200/roughness) (Waters et al. 2002).
+
+    ETkit's own rule: it is at least 1, since calm air would drive it below 0.
+    """
     return np.maximum(neutral - momentum_correction(stability), 1)
 
 
 def heat_profile(stability: Array) -> Array:
-    """k u* times the aerodynamic resistance."""
+    """The product k u* rah, which has no unit, from 1/L in 1/m (Waters et al. 2002)."""
     corrections = heat_correction(stability, LOWER_HEIGHT) - heat_correction(
         stability, UPPER_HEIGHT
     )
@@ -89,9 +101,11 @@ def heat_profile(stability: Array) -> Array:
 def iterate_anchor(
     heat: float, lst: float, roughness: float, wind: float, pressure: float, *, damped: bool = True
 ) -> list[Pass]:
-    """The passes that find dt for a known sensible `heat`; MAX_PASSES of them if they do not.
+    """The passes that find dT in K for a known sensible `heat` in W/m2 (Waters et al. 2002).
 
-    Averaging the friction velocity with its last value stops the swings of light wind.
+    There are MAX_PASSES of them if they do not converge. ETkit's own rules: the friction velocity
+    is averaged with its last value, which stops the swings of light wind, and 1/L is at most
+    MOST_STABLE.
     """
     passes: list[Pass] = []
     dt = stability = 0.0
@@ -115,7 +129,10 @@ def iterate_anchor(
 def wind_for_stability(
     stability: float, heat: float, lst: float, roughness: float, pressure: float
 ) -> float:
-    """The wind at which a downward `heat` flux has the given stability."""
+    """The u200 in m/s at which a downward `heat` flux in W/m2 has the `stability` 1/L in 1/m.
+
+    It is the definition of the Obukhov length (Waters et al. 2002), solved for the wind.
+    """
     capacity = air_density(pressure, lst) * AIR_HEAT_CAPACITY
     velocity = (-KARMAN * GRAVITY * heat / (capacity * stability * lst)) ** (1 / 3)
     profile = momentum_profile(math.log(BLENDING_HEIGHT / roughness), stability)
@@ -123,10 +140,12 @@ def wind_for_stability(
 
 
 def sensible_heat(dt: Array, lst: Array, roughness: Array, wind: Array, pressure: Array) -> Array:
-    """H in W/m2 at the limit of the stability iteration, read from a table instead of iterating.
+    """Sensible heat flux H in W/m2 at the limit of the stability iteration, from dT in K (Allen et
+    al. 2007, eq. 28).
 
-    At that limit 1/L = -g dt M^2 / (lst wind^2 T), where M and T are the momentum and heat
-    profiles. So their product depends only on dt/(lst wind^2) and on the roughness.
+    ETkit reads that limit from a table of its own. There 1/L = -g dt M^2 / (lst wind^2 T), where M
+    and T are the momentum and heat profiles. So their product depends only on dt/(lst wind^2) and
+    on the roughness.
     """
     buoyancy = dt / (lst * wind**2)
     neutral = np.log(BLENDING_HEIGHT / roughness)

@@ -112,21 +112,25 @@ def _fit(
     if entry.uses_anchors:
         chosen = replace(settings.sebal, cold_condition="metric" if entry is SEBAL else "classic")
         forcing = _forcing(chosen, fitting.sun, cold, row)
-        site = fitting.sun, fitting.correction, row["elev_m"]
+        site = fitting.sun, fitting.atmospheric_correction, row["elev_m"]
         radiation = _hot_radiation(row, forcing, hot.pixel)
         return calibrated(forcing.settings, *site, anchors, fitting.log, radiation)
     return entry.fit(fitting) if entry.fit else None
 
 
-def _forcing(settings: SebalSettings, sun: terrain.Sun, cold: Anchor, row: Row) -> sebal.Air:
-    return sebal.air_over(sebal.resolve(settings, has_station=True), sun, cold.pixel, row["elev_m"])
+def _forcing(
+    settings: SebalSettings, sun: terrain.Sun, cold: Anchor, row: Row
+) -> sebal.AtmosphericForcing:
+    return sebal.atmospheric_forcing(
+        sebal.resolve(settings, has_station=True), sun, cold.pixel, row["elev_m"]
+    )
 
 
 def _weather(row: Row, utc_hour: float, gridmet: float) -> dict[str, float]:
     latitude, elevation, doy = row["lat"], row["elev_m"], row["doy"]
     tair, ea, wind = row["era5_ta_c"], row["era5_ea_kpa"], row["era5_u2"]
     angle = solar.hour_angle(utc_hour, row["lon"], doy)
-    tmin = tair - TEMPERATURE_RANGE * overpass.warming(latitude, doy, angle)
+    tmin = tair - TEMPERATURE_RANGE * overpass.diurnal_temperature_fraction(latitude, doy, angle)
     rs = row["era5_rs24"] / WATTS_PER_DAILY_MJ
     day = {"tmax": tmin + TEMPERATURE_RANGE, "tmin": tmin, "ea": ea, "rs": rs}
     site = {"wind": wind, "elevation": elevation}
@@ -180,10 +184,10 @@ def _anchor(kind: str, row: Row, pixel: Pixels, sun: terrain.Sun) -> Anchor:
     return Anchor(kind, Point(np.nan, np.nan), surface_there, is_manual=False)
 
 
-def _hot_radiation(row: Row, air: sebal.Air, hot: Pixels) -> tuple[float, float]:
+def _hot_radiation(row: Row, forcing: sebal.AtmosphericForcing, hot: Pixels) -> tuple[float, float]:
     """The table's Rn and G, which rest on geeSEBAL's incoming longwave, moved to ours."""
     sky = surface_energy.bastiaanssen_sky_emissivity(solar.clear_sky_transmissivity(row["elev_m"]))
     theirs = sky * surface_energy.black_body(row["era5_ta_c"] + ZERO_CELSIUS)
-    gain = surface.broadband_emissivity(hot.lai, hot.ndvi) * (air.longwave(hot) - theirs)
+    gain = surface.broadband_emissivity(hot.lai, hot.ndvi) * (forcing.longwave(hot) - theirs)
     rn = row["hot_rn"] + float(gain)
     return rn, row["hot_g"] * rn / row["hot_rn"]

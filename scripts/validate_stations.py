@@ -83,13 +83,13 @@ def maricopa_blaney_criddle(data: Path) -> Scores:
 
 
 def fallon(data: Path) -> Scores:
-    """A year of hours against Ref-ET, in mm/h, on its clock: UTC-8 all year, stamps at the end."""
+    """A year of hours against Ref-ET, in mm/h, on its clock: UTC-8 all year, end of interval."""
     stem = data / "stations" / "agrimet_fallon" / "FALN_Agrimet_hourly_raw_2015"
     file, program = pd.read_csv(f"{stem}.csv"), _ref_et_rows(Path(f"{stem}.out"))
-    stamps = zip(file["YEAR"], file["MONTH"], file["DAY"], file["HOUR"])
+    timestamps = zip(file["YEAR"], file["MONTH"], file["DAY"], file["HOUR"])
     weather = pd.DataFrame(
         {
-            "time": [f"{y}-{m:02}-{d:02}T{h:02}:00:00-08:00" for y, m, d, h in stamps],
+            "time": [f"{y}-{m:02}-{d:02}T{h:02}:00:00-08:00" for y, m, d, h in timestamps],
             "tair": (file["OB"] - 32) / 1.8,
             "tdew": (file["TP"] - 32) / 1.8,
             "wind": wind_at_2m(file["WS"] * MPS_PER_MPH, 3),

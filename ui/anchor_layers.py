@@ -20,7 +20,7 @@ from .project_layers import of_scene, topmost
 from .translation import tr
 
 if TYPE_CHECKING:
-    from ..workflows.previews.anchor_candidates import AnchorSurvey
+    from ..workflows.previews.anchor_candidates import AnchorCandidates
 
 
 class AnchorLayers(LayerForm):
@@ -51,8 +51,8 @@ class AnchorLayers(LayerForm):
     def state(self) -> object:
         return [choice.layer_id() for choice in self.choices.values()]
 
-    def survey_job(self) -> Callable[[Log], AnchorSurvey] | None:
-        """The survey of the chosen layers, for another thread; None without LST or NDVI."""
+    def search_job(self) -> Callable[[Log], AnchorCandidates] | None:
+        """The search of the chosen layers, for another thread; None without LST or NDVI."""
         layers = {name: choice.currentLayer() for name, choice in self.choices.items()}
         farmland = layers.pop("ANCHOR_AREA")
         lst, ndvi, albedo, dem = (None if one is None else one.source() for one in layers.values())
@@ -61,12 +61,12 @@ class AnchorLayers(LayerForm):
         features = None if farmland is None else QgsVectorLayerFeatureSource(farmland)
         crs = "" if farmland is None else farmland.crs().toWkt()
 
-        def work(log: Log) -> AnchorSurvey:
+        def work(log: Log) -> AnchorCandidates:
             from ..workflows.area import Area
-            from ..workflows.previews.anchor_candidates import survey_anchors
+            from ..workflows.previews.anchor_candidates import anchor_candidates
 
             shapes = None if features is None else _shapes(features, crs)
-            return survey_anchors(lst, ndvi, albedo, Area(dem=dem, anchor_area=shapes), log)
+            return anchor_candidates(lst, ndvi, albedo, Area(dem=dem, anchor_area=shapes), log)
 
         return work
 

@@ -25,7 +25,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from ..workflows.maps.fitted_model import Anchor
-    from ..workflows.previews.anchor_candidates import AnchorSurvey
+    from ..workflows.previews.anchor_candidates import AnchorCandidates
 
 
 class AnchorsPanel(QWidget):
@@ -35,7 +35,7 @@ class AnchorsPanel(QWidget):
         super().__init__()
         self._canvas = canvas
         self._worker = Worker(self._clear)
-        self._survey: AnchorSurvey | None = None
+        self._candidates: AnchorCandidates | None = None
         self._warnings: list[str] = []
         self._marks = MapMarks(canvas, self)
         self.anchors: dict[str, Anchor] = {}
@@ -65,8 +65,8 @@ class AnchorsPanel(QWidget):
         """Move an anchor to the pixel under a point, or say why it cannot go there."""
         refusals = []
         try:
-            if self._survey is not None:
-                self.anchors[kind] = self._survey.anchor_at(kind, point)
+            if self._candidates is not None:
+                self.anchors[kind] = self._candidates.anchor_at(kind, point)
         except InputError as error:
             refusals.append(str(error))
         self._show_anchors(refusals)
@@ -106,7 +106,7 @@ class AnchorsPanel(QWidget):
         self.run_button.clicked.connect(self._open_sebal)
 
     def _start_survey(self) -> None:
-        job = self.layers.survey_job()
+        job = self.layers.search_job()
         if job is None:
             self._clear(
                 tr("Choose surface temperature and NDVI layers, or make them from a scene.")
@@ -115,14 +115,14 @@ class AnchorsPanel(QWidget):
             self._clear(tr("Sampling the layers…"))
             self._worker.start(tr("SEBAL Anchors"), lambda log: (job(log), log), self._on_surveyed)
 
-    def _on_surveyed(self, result: tuple[AnchorSurvey, Log]) -> None:
-        self._survey, self._warnings = result[0], result[1].warnings
+    def _on_surveyed(self, result: tuple[AnchorCandidates, Log]) -> None:
+        self._candidates, self._warnings = result[0], result[1].warnings
         self._use_automatic()
         self._plot()
 
     def _clear(self, hint: str) -> None:
         self._worker.stop()
-        self._survey, self._warnings, self.anchors = None, [], {}
+        self._candidates, self._warnings, self.anchors = None, [], {}
         self.scatter.show_figure(None, hint)
         self._marks.put("pointer", None)
         for tool in self._tools.values():
@@ -130,7 +130,7 @@ class AnchorsPanel(QWidget):
         self._show_anchors()
 
     def _use_automatic(self) -> None:
-        self.anchors = {kind: one for kind in KINDS if (one := getattr(self._survey, kind))}
+        self.anchors = {kind: one for kind in KINDS if (one := getattr(self._candidates, kind))}
         self._show_anchors()
 
     def _show_anchors(self, refusals: Sequence[str] = ()) -> None:
@@ -139,38 +139,40 @@ class AnchorsPanel(QWidget):
             self.scatter.mark(kind, (anchor.pixel.ndvi, anchor.pixel.lst) if anchor else None)
             self._marks.put(kind, anchor.point if anchor else None)
             self.readings[kind].setText(_reading(anchor) if anchor else "")
-            self.move_buttons[kind].setEnabled(self._survey is not None)
+            self.move_buttons[kind].setEnabled(self._candidates is not None)
         is_pair = len(self.anchors) == len(KINDS)
         self.reset_button.setEnabled(any(anchor.is_manual for anchor in self.anchors.values()))
         self.run_button.setEnabled(is_pair)
-        if self._survey is None:
+        if self._candidates is None:
             self.messages.say()
             return
-        doubts = self._survey.doubts(**self.anchors) if is_pair else self._survey.problems
+        warnings = (
+            self._candidates.warnings(**self.anchors) if is_pair else self._candidates.problems
+        )
         advice = tr("The hot anchor belongs on a dry, bare field, the cold one on a watered crop.")
-        self.messages.say([advice], [*refusals, *doubts, *self._warnings])
+        self.messages.say([advice], [*refusals, *warnings, *self._warnings])
 
     def _plot(self) -> None:
-        if (survey := self._survey) is None:
+        if (candidates := self._candidates) is None:
             return
         box = self._canvas.extent()
         corners = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
         view = Extent(*corners, self._map_crs())
         with suppress(InputError):  # the map's CRS cannot be converted
-            view = view if box.isEmpty() else view.to(survey.crs)
-        across = (view.xmin <= survey.x) & (survey.x <= view.xmax)
-        in_view = across & (view.ymin <= survey.y) & (survey.y <= view.ymax)
-        self.scatter.show_pixels(survey.ndvi, survey.lst, in_view)
+            view = view if box.isEmpty() else view.to(candidates.crs)
+        across = (view.xmin <= candidates.x) & (candidates.x <= view.xmax)
+        in_view = across & (view.ymin <= candidates.y) & (candidates.y <= view.ymax)
+        self.scatter.show_pixels(candidates.ndvi, candidates.lst, in_view)
 
     def _trace(self) -> None:
         """Show in the plot the pixel under the pointer on the map."""
         values = None
-        if self._survey is not None:
+        if self._candidates is not None:
             point = self._canvas.getCoordinateTransform().toMapCoordinates(
                 self._canvas.mouseLastXY()
             )
             with suppress(InputError):  # off the image, or under cloud
-                pixel = self._survey.anchor_at("hot", self._on_map(point)).pixel
+                pixel = self._candidates.anchor_at("hot", self._on_map(point)).pixel
                 values = pixel.ndvi, pixel.lst
         self.scatter.mark("pointer", values)
 
@@ -181,8 +183,8 @@ class AnchorsPanel(QWidget):
         return Point(point.x(), point.y(), self._map_crs())
 
     def _sampled(self, index: int) -> Point:
-        survey: Any = self._survey
-        return Point(float(survey.x[index]), float(survey.y[index]), survey.crs)
+        candidates: Any = self._candidates
+        return Point(float(candidates.x[index]), float(candidates.y[index]), candidates.crs)
 
     @pyqtSlot()
     def _on_panned(self) -> None:
@@ -190,7 +192,7 @@ class AnchorsPanel(QWidget):
 
     @pyqtSlot()
     def _on_map_hovered(self) -> None:
-        if self._survey is not None and not self._after_pointing.isActive():
+        if self._candidates is not None and not self._after_pointing.isActive():
             self._after_pointing.start()
 
     def _on_map_clicked(self, kind: str, point: QgsPointXY) -> None:

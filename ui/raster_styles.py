@@ -35,7 +35,7 @@ from .styles import colour_ramp
 from .translation import tr
 
 _TILES_PER_SERIES = 400
-_NO_DOUBT = "#f2f2f2"
+_NO_FLAG = "#f2f2f2"
 
 
 class RasterStyle(NamedTuple):
@@ -80,7 +80,7 @@ def restore_periods(layers: Iterable[QgsMapLayer]) -> None:
         if layer.providerType() != "gdal":
             continue
         is_undated = layer.temporalProperties().fixedTemporalRange().isInfinite()
-        with suppress(InputError, OSError, ValueError):  # someone else's file, or a damaged one
+        with suppress(InputError, OSError, ValueError):  # an external file, or a damaged one
             saved = Path(layer.source()).with_suffix(".qml")
             if is_undated and saved.is_file() and read_info(layer.source()):
                 document = QDomDocument()
@@ -111,7 +111,7 @@ def _shader(info: RasterInfo, paths: Sequence[str]) -> QgsColorRampShader:
 
 def _quality_shader() -> QgsColorRampShader:
     """A class for each flag. A pixel with several takes the colour of the highest."""
-    items = [QgsColorRampShader.ColorRampItem(0, QColor(_NO_DOUBT), "0: " + tr("no doubt"))]
+    items = [QgsColorRampShader.ColorRampItem(0, QColor(_NO_FLAG), "0: " + tr("no flag"))]
     for flag, colour in zip(sorted(MEANINGS), cycle(CLASS_COLOURS)):
         last = 2 * int(flag) - 1
         values = str(last) if last == flag else f"{int(flag)}-{last}"
@@ -130,8 +130,8 @@ def _period(info: RasterInfo, days: Sequence[dt.date]) -> QgsDateTimeRange | Non
     last = info.end_date or min(eves, default=info.date)
     # QGIS shows a layer in a frame that merely touches its range, so neighbours avoid midnight.
     second = int(info.date > min(days))
-    stamps = f"{info.date}T00:00:0{second}Z", f"{last}T23:59:59Z"
-    return QgsDateTimeRange(*(QDateTime.fromString(at, Qt.DateFormat.ISODate) for at in stamps))
+    timestamps = f"{info.date}T00:00:0{second}Z", f"{last}T23:59:59Z"
+    return QgsDateTimeRange(*(QDateTime.fromString(at, Qt.DateFormat.ISODate) for at in timestamps))
 
 
 def _qml(colours: QgsColorRampShader, period: QgsDateTimeRange | None) -> str:

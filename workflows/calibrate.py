@@ -85,20 +85,20 @@ def calibrate(
 
     Every method gets a linear correction and a bounded refit of its own coefficients, on the
     earlier `train_share` of each station's dates, and is scored on the rest. `full_sets` frees all
-    the letters of Safari et al. (2022). Angstrom's coefficients are fitted where radiation and
+    the coefficients of Safari et al. (2022). Angstrom's coefficients are fitted where radiation and
     sunshine were both recorded. A fit that cannot be made is a warning, and the others go on.
     """
     log, procedures = log or Log(), procedures or Procedures()
-    truth = reference_days(
+    reference = reference_days(
         weather, observed, procedures, log, keep_substituted=keep_substituted, monthly=monthly
     )
-    days = truth.with_radiation(procedures.radiation)
-    ledger = _Ledger(truth.title, log)
-    samples = _samples(days, truth.reference, train_share)
+    days = reference.with_radiation(procedures.radiation)
+    results = _FitResults(reference.title, log)
+    samples = _samples(days, reference.values, train_share)
     _check_seasons(days, samples[:-1], log)
-    chosen, flags = candidate_methods(methods, truth), []
+    chosen, flags = candidate_methods(methods, reference), []
     for done, method in enumerate(chosen):
-        raw = days.estimate(method) + 0 * truth.reference
+        raw = days.estimate(method) + 0 * reference.values
         if np.isnan(raw).all():
             tell = log.warn if methods else log.note
             tell(f"{method.title}: left out, because {days.reason_for_no(method)}.")
@@ -108,24 +108,24 @@ def calibrate(
         for count, sample in enumerate(samples):
             log.progress((done + count / len(samples)) / len(chosen))
             sample = sample.where(~np.isnan(raw[sample.rows]))  # noqa: PLW2901
-            fits = _method_fits(method, free, days.terms, raw, truth.reference, sample, log)
-            ledger.enter(sample, list(fits), truth.reference)
-    if not ledger.best:
+            fits = _method_fits(method, free, days.terms, raw, reference.values, sample, log)
+            results.enter(sample, list(fits), reference.values)
+    if not results.best:
         raise InputError(f"No equation could be calibrated. {' '.join(log.warnings[-3:])}")
-    _fit_angstrom(days, train_share, ledger)
+    _fit_angstrom(days, train_share, results)
     report_flags(merge_flags(flags), log)
     settings = {
-        "Reference": truth.title,
+        "Reference": reference.title,
         "Share of dates for fitting": train_share,
         "Step": "monthly" if monthly else "daily, or longer as recorded",
         "Full coefficient sets": full_sets,
         "Rows with a substituted reference kept": keep_substituted,
         **procedures.described(),
     }
-    return ledger.result(days, truth.reference, settings)
+    return results.result(days, reference.values, settings)
 
 
-class _Ledger:
+class _FitResults:
     """Scores fits and remembers the best of each station."""
 
     def __init__(self, reference: str, log: Log) -> None:
@@ -158,8 +158,8 @@ class _Ledger:
                 coefficient_row(fit.fitted, fit.name, fit is better, **record)
             )
         scores = {**held_out[better.name], "rmse_raw": held_out[RAW]["rmse"]}
-        rival = self.best.get(sample.site.station)
-        if better.fitted.method in METHODS and (not rival or scores["rmse"] < rival[0]["rmse"]):
+        earlier = self.best.get(sample.site.station)
+        if better.fitted.method in METHODS and (not earlier or scores["rmse"] < earlier[0]["rmse"]):
             self.best[sample.site.station] = scores, sample, fits[0].estimate, better.estimate
 
     def result(
@@ -263,7 +263,9 @@ def _method_fits(
 
     rows = sample.rows[sample.train]
     if len(rows) < ROWS_PER_COEFFICIENT * len(free):
-        log.warn(f"{place} was not refitted: {len(rows)} rows are too few for {len(free)} letters.")
+        log.warn(
+            f"{place} was not refitted: {len(rows)} rows are too few for {len(free)} coefficients."
+        )
         return
     if len(rows) > _MOST_REFIT_ROWS:
         rows = np.random.default_rng(0).choice(rows, _MOST_REFIT_ROWS, replace=False)
@@ -281,21 +283,21 @@ def _method_fits(
     yield _Fit(REFIT, site._replace(coefficients=found.coefficients), estimate, found.on_bound)
 
 
-def _fit_angstrom(days: StationDays, train_share: float, ledger: _Ledger) -> None:
+def _fit_angstrom(days: StationDays, train_share: float, results: _FitResults) -> None:
     """Rs/Ra against n/N, scored in MJ/m2."""
     terms = days.terms
     share, ra = terms.observed_sunshine_share, terms.ra
-    rs = np.where(np.isnan(share) | (ra < 1) | days.void, np.nan, terms.records.rs)
+    rs = np.where(np.isnan(share) | (ra < 1) | days.invalid, np.nan, terms.records.rs)
     for sample in _samples(days, rs, train_share):
         rows, site = sample.rows, sample.site._replace(method=ANGSTROM_FIT)
         if not len(rows):
             continue
         if obstacle := _obstacle(sample, rs[rows], share[rows]):
-            ledger.log.warn(f'Angstrom at station "{site.station}" was not fitted: {obstacle}.')
+            results.log.warn(f'Angstrom at station "{site.station}" was not fitted: {obstacle}.')
             continue
         b, a = fit_line(share[rows[sample.train]], (rs / np.maximum(ra, 1))[rows[sample.train]])
         if not (a > 0 and b > 0 and a + b < 1):
-            ledger.log.warn(
+            results.log.warn(
                 f'Angstrom at station "{site.station}" gives a = {a:.2f} and b = {b:.2f}, which '
                 "cannot be true and were not kept. Check its rs and sunshine."
             )
@@ -305,4 +307,4 @@ def _fit_angstrom(days: StationDays, train_share: float, ledger: _Ledger) -> Non
             _Fit(RAW, site, model(terms.procedures.angstrom_a, terms.procedures.angstrom_b)),
             _Fit(REFIT, site._replace(coefficients={"a": a, "b": b}), model(a, b)),
         ]
-        ledger.enter(sample, fits, rs)
+        results.enter(sample, fits, rs)

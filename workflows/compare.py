@@ -60,27 +60,29 @@ def compare_columns(
     if not names:
         raise InputError("No estimated column is chosen. Choose at least one.")
     table = without_summary_rows(table, _TABLE, log)
-    truth, *others = (_numbers(table, name, log) for name in (observed, *names))
+    reference, *others = (_numbers(table, name, log) for name in (observed, *names))
     days = as_days(find_column(table, date, _TABLE), _TABLE, log) if date else None
     keys = _group_keys(table, group, days, log)
     estimates = {str(column.name): column.to_numpy() for column in others}
     groups = list(groups_of(keys, list(keys)))
     scores, described = [], []
-    for name, column in {str(truth.name): truth.to_numpy(), **estimates}.items():
+    for name, column in {str(reference.name): reference.to_numpy(), **estimates}.items():
         log.check()
         described += [{"column": name, **labels, **describe(column[i])} for labels, i in groups]
         if name in estimates:
-            _report_pairs(truth, name, column, log)
+            _report_pairs(reference, name, column, log)
             scores += [
-                {"method": name, **labels, **indices(truth.to_numpy()[i], column[i])}
+                {"method": name, **labels, **indices(reference.to_numpy()[i], column[i])}
                 for labels, i in groups
             ]
     if not any(row["n"] for row in scores):
         raise InputError(
-            f'{_TABLE} has no row with numbers in both "{truth.name}" and an estimated column.'
+            f'{_TABLE} has no row with numbers in both "{reference.name}" and an estimated column.'
         )
     labels = keys.iloc[:, 0] if group else None
-    return Comparison(pd.DataFrame(scores), pd.DataFrame(described), truth, estimates, labels, days)
+    return Comparison(
+        pd.DataFrame(scores), pd.DataFrame(described), reference, estimates, labels, days
+    )
 
 
 def statistics_table(
@@ -97,9 +99,9 @@ def statistics_table(
     column in turn, with "all" in the others. Columns in `within`, such as the model, are never
     pooled: all of this is repeated for each of their values. Grouping columns hold text.
     """
-    truth, estimate = pairs[observed].to_numpy(float), pairs[estimated].to_numpy(float)
+    reference, estimate = pairs[observed].to_numpy(float), pairs[estimated].to_numpy(float)
     rows = [
-        {**labels, **indices(truth[members], estimate[members])}
+        {**labels, **indices(reference[members], estimate[members])}
         for labels, members in groups_of(pairs, by, within)
     ]
     return pd.DataFrame(rows, columns=[*within, *by, *INDICES])
@@ -170,8 +172,8 @@ def _check_spelling(groups: set[str], name: str, log: Log) -> None:
             log.warn(f'"{twin}" and "{group}" in {name} count as two groups. Is one a misspelling?')
 
 
-def _report_pairs(truth: pd.Series, name: str, estimate: Array, log: Log) -> None:
-    paired = np.count_nonzero(np.isfinite(truth.to_numpy() + estimate))
-    if paired < len(truth):
+def _report_pairs(reference: pd.Series, name: str, estimate: Array, log: Log) -> None:
+    paired = np.count_nonzero(np.isfinite(reference.to_numpy() + estimate))
+    if paired < len(reference):
         tell = log.note if paired else log.warn
-        tell(f'{paired} of {len(truth)} rows have both "{truth.name}" and "{name}".')
+        tell(f'{paired} of {len(reference)} rows have both "{reference.name}" and "{name}".')

@@ -29,12 +29,12 @@ class EtMap:
     @property
     def mean(self) -> float:
         """Of ETa over the valid pixels, in mm/day."""
-        return self.rendered.tally["microns"] / 1000 / self.rendered.tally["valid"]
+        return self.rendered.pixel_counts["eta_sum"] / 1000 / self.rendered.pixel_counts["valid"]
 
     @property
     def valid_share(self) -> float:
         """Of the pixels that the sensor saw."""
-        return self.rendered.tally["valid"] / self.rendered.tally["imaged"]
+        return self.rendered.pixel_counts["valid"] / self.rendered.pixel_counts["imaged"]
 
     @property
     def anchors(self) -> Sequence[Anchor]:

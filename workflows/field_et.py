@@ -25,7 +25,7 @@ from .fields.zonal import Zonal, zonal_statistics
 from .settings import INNER_BUFFER, MIN_VALID_FIELD, RASTER_SCALE, RASTER_UNIT
 
 SQUARE_METRES_PER_HA = 10_000
-DOUBTFUL_SHARE = 0.5
+LOW_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def field_et(
     Pixels count by the share of them that a polygon covers. `inner_buffer` (m) keeps edge pixels
     out of the statistics, while area and volume remain those of the whole field. A field with
     less than `min_valid_share` of valid pixels, or none, is NaN. `ids` default to 1, 2, 3 and so
-    on. `unit` and `scale` describe other people's rasters, as in `dated_rasters`.
+    on. `unit` and `scale` describe external rasters, as in `dated_rasters`.
     """
     log = log or Log()
     shapes = fields if isinstance(fields, Shapes) else read_shapes(fields)
@@ -149,7 +149,7 @@ def _coverage_flags(
         "outside": (inside == 0) & ~absent,
         "partly_outside": (inside > 0) & (inside < 1),
         "empty": (inside > 0) & ((valid == 0) | (valid < least)).any(axis=0),
-        "few_pixels": ((valid > 0) & (valid >= least) & (valid < DOUBTFUL_SHARE)).any(axis=0),
+        "few_pixels": ((valid > 0) & (valid >= least) & (valid < LOW_SHARE)).any(axis=0),
     }
 
 

@@ -45,7 +45,7 @@ from .stations.import_checks import (
 from .stations.import_repairs import repair
 from .weather.checks import check_weather
 
-_STAND_INS = {"twet": HUMIDITY, "vpd": HUMIDITY, "q": ("ea", "tdew")}  # read only without these
+_SUBSTITUTES = {"twet": HUMIDITY, "vpd": HUMIDITY, "q": ("ea", "tdew")}  # read only without these
 _OUR_MARKS = {"station", "latitude", "longitude", "elevation", "date", "hours"}
 _RESERVED = ("fid", "geom")  # by GeoPackage
 
@@ -86,14 +86,14 @@ def import_weather(
     m; and for records shorter than a day the `time_zone` ("-03:00", "Asia/Tehran") and whether a
     `stamp` marks the "end" or the "start" of its interval.
 
-    Raises InputError, with the remedy, where a date order, column or unit is in doubt.
+    Raises InputError, with the remedy, where a date order, column or unit is unclear.
     """
     log = log or Log()
     sheet = open_table(source, name, log)
     log.progress(0.3)
     site = Site(latitude, longitude, elevation, stations, station_field)
     settings: dict[str, object] = {"Columns": columns, "Wind height (m)": wind_height}
-    settings |= {"Time zone": time_zone, "Meaning of a time": STAMPS.get(stamp)}
+    settings |= {"Time zone": time_zone, "Meaning of a timestamp": STAMPS.get(stamp)}
     readings: dict[str, Reading] = {}
     choices: dict[str, Choice] = {}
     if _is_weather_layer(sheet) and not columns:
@@ -118,7 +118,7 @@ def read_weather_columns(records: Records, log: Log) -> dict[str, Reading]:
     readings: dict[str, Reading] = {}
     given = records.table.given
     for name in WEATHER:
-        is_spare = any(other in readings for other in _STAND_INS.get(name, ()))
+        is_spare = any(other in readings for other in _SUBSTITUTES.get(name, ()))
         if name == "supplied_eto" and records.is_sub_daily:
             if given.get(name, Choice(None)).column:
                 raise InputError("supplied_eto is a daily value. Take it out of Columns.")
@@ -162,7 +162,7 @@ def _require_position(records: Records) -> None:
 
 def _require_weather(records: Records, readings: dict[str, Reading], log: Log) -> None:
     """Name what reference ET will lack, and refuse a table that no equation could use."""
-    found = set(readings) | ({"ea"} if set(readings) & set(_STAND_INS) else set())
+    found = set(readings) | ({"ea"} if set(readings) & set(_SUBSTITUTES) else set())
     lacking = [need for need, names in NEEDS.items() if not found & set(names)]
     is_usable = "air temperature" not in lacking
     if is_usable and not records.is_sub_daily and not {"tmax", "tmin"} <= found:

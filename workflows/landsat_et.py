@@ -20,11 +20,11 @@ from .et_map import EtMap
 from .et_models.mapping import map_et, with_weather
 from .et_models.registry import DEFAULT_MODEL, members_of, resolved, surface_needs
 from .et_models.ssebop import SSEBOP, scene_c_factor
-from .maps.candidate_pixels import survey
+from .maps.candidate_pixels import find_candidates
 from .maps.image_weather import solar_date
 from .maps.landsat_source import LandsatSource
 from .maps.rendering import render, reserve
-from .maps.scene_inputs import Landscape
+from .maps.scene_inputs import SceneInputs
 
 if TYPE_CHECKING:
     from .weather.layer import WeatherLike
@@ -53,8 +53,8 @@ def landsat_et(
     source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log)
     if (area.hot or area.cold) and not any(one.uses_anchors for one in members_of(model)):
         log.warn("This model has no anchors, so those that were given were not used.")
-    landscape = with_weather(source, area, weather, {}, model, settings, log)
-    return map_et(landscape, model, outputs, settings, engine or Engine(), log)
+    scene_inputs = with_weather(source, area, weather, {}, model, settings, log)
+    return map_et(scene_inputs, model, outputs, settings, engine or Engine(), log)
 
 
 def landsat_c_factor(
@@ -70,10 +70,10 @@ def landsat_c_factor(
     settings = resolved(SSEBOP.key, settings or MapSettings())
     log, needs = log or Log(), frozenset({"lst", "tmax"})
     source = LandsatSource(scene, needs, settings.surface, log)
-    landscape = with_weather(source, area or Area(), weather, {}, SSEBOP.key, settings, log)
-    landscape.weather.require(needs, SSEBOP.name)
-    found = survey(landscape, needs, engine or Engine(), log)
-    return scene_c_factor(landscape, settings.ssebop, found)
+    scene_inputs = with_weather(source, area or Area(), weather, {}, SSEBOP.key, settings, log)
+    scene_inputs.weather.require(needs, SSEBOP.name)
+    found = find_candidates(scene_inputs, needs, engine or Engine(), log)
+    return scene_c_factor(scene_inputs, settings.ssebop, found)
 
 
 def landsat_surface(
@@ -90,8 +90,12 @@ def landsat_surface(
         raise InputError("No output was chosen. Ask for LST, NDVI, albedo or LAI.")
     log, needs = log or Log(), frozenset(outputs)
     source = LandsatSource(scene, needs, settings or SurfaceSettings(), log)
-    landscape, acquisition = Landscape(source, area or Area()), source.acquisition
-    if "albedo" in needs and acquisition.reflectance != "surface" and not landscape.knows_elevation:
+    scene_inputs, acquisition = SceneInputs(source, area or Area()), source.acquisition
+    if (
+        "albedo" in needs
+        and acquisition.reflectance != "surface"
+        and not scene_inputs.knows_elevation
+    ):
         log.warn(
             "With no DEM or elevation the albedo is for sea level. It reads about 5 % too high "
             "for each 1000 m."
@@ -101,14 +105,20 @@ def landsat_surface(
         date=solar_date(acquisition.acquired, source.grid.centre()[0]),
         acquired=acquisition.acquired,
         source=acquisition.name,
-        settings={**landscape.description(), "sun": acquisition.sun, "haze": landscape.haze},
+        settings={
+            **scene_inputs.description(),
+            "sun": acquisition.sun,
+            "haze": scene_inputs.atmospheric_correction,
+        },
     )
 
-    def paint(pixels: Pixels, tally: Counter[str]) -> dict[str, Array]:
+    def compute_block(pixels: Pixels, pixel_counts: Counter[str]) -> dict[str, Array]:
         return {name: getattr(pixels, name) for name in ("valid", *needs)}
 
-    with Staging(landscape.files) as staging:
+    with Staging(scene_inputs.files) as staging:
         drafts = reserve(staging, outputs, SURFACE_LAYERS)
         targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
-        tally = render(landscape, needs, paint, targets, (), engine or Engine(), log).tally
-    return tally["valid"] / tally["imaged"]
+        pixel_counts = render(
+            scene_inputs, needs, compute_block, targets, (), engine or Engine(), log
+        ).pixel_counts
+    return pixel_counts["valid"] / pixel_counts["imaged"]

@@ -209,7 +209,7 @@ def _fix_c_factor(run: SeriesRun, entries: Sequence[Entry], log: Log) -> float:
 
 
 def _choose_grid(entries: Sequence[Entry], area: Area, records: Records) -> Grid:
-    """The grid holds every readable copy of the scenes, since any may have to stand in."""
+    """The grid holds every readable copy of the scenes, since any may have to be used."""
     kept = records.read("grid", "")
     lattice = common_lattice([entry.copy.grid for entry in entries], Grid(**kept) if kept else None)
     grids = [copy.grid for entry in entries for copy in entry.copies if not copy.fault]

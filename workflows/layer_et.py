@@ -20,15 +20,15 @@ from .et_models.mapping import map_et, with_weather
 from .et_models.sebal import form_of
 from .et_models.ssebop import SSEBOP, resolve
 from .layer_source import LayerSource, SurfaceLayers
-from .maps.map_weather import Typed
-from .maps.scene_inputs import Landscape
+from .maps.map_weather import ManualValue
+from .maps.scene_inputs import SceneInputs
 from .maps.surface_source import Block
 from .settings import ETO, ETR_DAY, ETR_HOUR, RS_DAY, TMAX, TMIN, WIND
 
 if TYPE_CHECKING:
     from .weather.layer import WeatherLike
 
-USUAL_HOUR_SHARE = (0.04, 0.25)  # of the day's alfalfa ET
+USUAL_HOUR_SHARE = (0.04, 0.25)  # of the day's ETr
 
 
 @checked(WIND, ETR_HOUR, ETR_DAY, RS_DAY)
@@ -63,14 +63,14 @@ def sebal(
         log.warn("The overpass hour usually has about a tenth of the day's ETr. Check the two.")
     if not layers.lai:
         log.note("With no LAI layer, leaf area was estimated from NDVI.")
-    typed = {"overpass_wind": wind, "overpass_etr": etr_hour, "alfalfa": etr_day, "rs": rs_day}
+    manual = {"overpass_wind": wind, "overpass_etr": etr_hour, "alfalfa": etr_day, "rs": rs_day}
     is_classic = settings.cold_condition == "classic"
     model, chosen = form_of(settings).key, MapSettings(sebal=settings)
     source = LayerSource(layers, log)
-    landscape = with_weather(source, area or Area(), weather, typed, model, chosen, log)
+    scene_inputs = with_weather(source, area or Area(), weather, manual, model, chosen, log)
     if settings.upscaling == "evaporative" or (is_classic and settings.upscaling == "automatic"):
-        _assume_clear_day(landscape, log)
-    return map_et(landscape, model, outputs, chosen, engine or Engine(), log)
+        _assume_clear_day(scene_inputs, log)
+    return map_et(scene_inputs, model, outputs, chosen, engine or Engine(), log)
 
 
 @checked(TMAX, TMIN, ETO)
@@ -79,9 +79,9 @@ def ssebop(
     outputs: Mapping[str, PathLike],
     weather: WeatherLike | None = None,
     *,
-    tmax: Typed | None = None,
-    tmin: Typed | None = None,
-    eto: Typed | None = None,
+    tmax: ManualValue | None = None,
+    tmin: ManualValue | None = None,
+    eto: ManualValue | None = None,
     area: Area | None = None,
     settings: SsebopSettings | None = None,
     engine: Engine | None = None,
@@ -101,27 +101,29 @@ def ssebop(
     if settings.dt_albedo == "pixel" and not layers.albedo:
         raise InputError("dT from each pixel's albedo needs an albedo layer.")
     if eto is not None and settings.reference != "grass":
-        raise InputError("The typed reference ET is for grass. Set the reference crop to grass.")
-    typed = {"tmax": tmax, "tmin": tmin, "grass": eto}
+        raise InputError(
+            "Reference ET that is entered manually is for grass. Set the reference crop to grass."
+        )
+    manual = {"tmax": tmax, "tmin": tmin, "grass": eto}
     source, chosen = LayerSource(layers, log), MapSettings(ssebop=settings)
-    landscape = with_weather(source, area or Area(), weather, typed, SSEBOP.key, chosen, log)
+    scene_inputs = with_weather(source, area or Area(), weather, manual, SSEBOP.key, chosen, log)
     if weather is None and eto is None:
-        _reference_from_temperature(landscape, settings.reference, log)
-    return map_et(landscape, SSEBOP.key, outputs, chosen, engine or Engine(), log)
+        _reference_from_temperature(scene_inputs, settings.reference, log)
+    return map_et(scene_inputs, SSEBOP.key, outputs, chosen, engine or Engine(), log)
 
 
-def _assume_clear_day(landscape: Landscape, log: Log) -> None:
-    if not landscape.weather.has("rs"):
-        sun = landscape.source.acquisition.sun
+def _assume_clear_day(scene_inputs: SceneInputs, log: Log) -> None:
+    if not scene_inputs.weather.has("rs"):
+        sun = scene_inputs.source.acquisition.sun
         ra = float(solar.extraterrestrial_radiation(sun.latitude, sun.doy))
-        landscape.weather.derive(
+        scene_inputs.weather.derive(
             "rs", (), lambda block: ra * solar.clear_sky_transmissivity(block["elevation"])
         )
         log.warn("The day's solar radiation was not given, so the whole day was taken as clear.")
 
 
-def _reference_from_temperature(landscape: Landscape, reference: str, log: Log) -> None:
-    sun, month = landscape.source.acquisition.sun, landscape.weather.date.month
+def _reference_from_temperature(scene_inputs: SceneInputs, reference: str, log: Log) -> None:
+    sun, month = scene_inputs.source.acquisition.sun, scene_inputs.weather.date.month
     surface = penman_monteith.FAO56 if reference == "grass" else penman_monteith.ASCE_ALFALFA
 
     def reference_et(block: Block) -> Array:
@@ -130,8 +132,9 @@ def _reference_from_temperature(landscape: Landscape, reference: str, log: Log) 
         weather = {name: getattr(day, name) for name in ("tmax", "tmin", "ea", "wind", "rs")}
         return penman_monteith.daily_et(**weather, **site, surface=surface)
 
-    landscape.weather.derive(reference, ("tmax", "tmin"), reference_et)
+    scene_inputs.weather.derive(reference, ("tmax", "tmin"), reference_et)
     log.warn(
-        "Reference ET was computed from temperature alone, with FAO-56's stand-ins for humidity, "
-        "radiation and wind. It can be 30 % off on a single day: give it, or a weather layer."
+        "Reference ET was computed from temperature alone, with FAO-56's estimates for missing "
+        "humidity, radiation and wind. It can be 30 % off on a single day: give it, or a weather "
+        "layer."
     )

@@ -108,7 +108,7 @@ class LayerSource:
             is_simulated=bool(self._made_with.get("simulated")),
         )
 
-    def haze(self, pressure: float) -> surface.AtmosphericCorrection:
+    def atmospheric_correction(self, pressure: float) -> surface.AtmosphericCorrection:
         return surface.AtmosphericCorrection(*self._ndvi_made_with.get("haze", ()))
 
     def bands(self, needs: Needs) -> list[str]:
@@ -117,15 +117,15 @@ class LayerSource:
     def read(self, band: str, window: Window) -> Array:
         return self._layers[band].read(window)
 
-    def derive(self, block: Block, needs: Needs, tally: Counter[str]) -> dict[str, Array]:
+    def derive(self, block: Block, needs: Needs, pixel_counts: Counter[str]) -> dict[str, Array]:
         found = {name: block[name] for name in self._layers if name in block}
         imaged = ~np.isnan(found.get("lst", found["ndvi"]))
         complete = ~np.logical_or.reduce([np.isnan(values) for values in found.values()])
         possible = [self._layers[name].is_possible(values) for name, values in found.items()]
         valid = np.logical_and.reduce(possible)
-        tally["imaged"] += np.count_nonzero(imaged)
-        tally["incomplete"] += np.count_nonzero(imaged & ~complete)
-        tally["implausible"] += np.count_nonzero(complete & ~valid)
+        pixel_counts["imaged"] += np.count_nonzero(imaged)
+        pixel_counts["incomplete"] += np.count_nonzero(imaged & ~complete)
+        pixel_counts["implausible"] += np.count_nonzero(complete & ~valid)
         if "lai" in needs and "lai" not in found:
             found["lai"] = surface.leaf_area_from_ndvi(found["ndvi"])
         return {**found, "valid": valid}

@@ -52,49 +52,53 @@ def rank_methods(
     Jacovides' `t` exceeds `t_critical`, Student's two-sided value at 5 %.
     """
     log, procedures = log or Log(), procedures or Procedures()
-    truth = reference_days(weather, observed, procedures, log, keep_substituted=keep_substituted)
-    groups = list(groups_of(truth.days.weather, ["station"]))
+    reference = reference_days(
+        weather, observed, procedures, log, keep_substituted=keep_substituted
+    )
+    groups = list(groups_of(reference.days.weather, ["station"]))
     models = list(radiation_models or RADIATION_MODELS)
     rows = []
     flags: dict[str, Array] = {}
     for done, model in enumerate(models):
         source = one_of(RADIATION_MODELS, model, "radiation model")
-        days = truth.with_radiation(model)
-        if np.isnan(days.terms.rs + truth.reference).all():
+        days = reference.with_radiation(model)
+        if np.isnan(days.terms.rs + reference.values).all():
             tell = log.warn if radiation_models else log.note
             tell(f"{source.title} radiation: left out, because it needs {source.needs}.")
             continue
-        for method in _rivals(methods, model, truth, log):
+        for method in _candidate_methods(methods, model, reference, log):
             log.progress(done / len(models))
-            et = days.estimate(method) + 0 * truth.reference
+            et = days.estimate(method) + 0 * reference.values
             if np.isnan(et).all():
                 log.warn(f"{method.title}: left out, because {days.reason_for_no(method)}.")
                 continue
             flags = merge_flags([flags, days.flags(method, et)])
             pair = {"method": method.id, "radiation": model}
-            rows += [{**at, **pair, **indices(truth.reference[i], et[i])} for at, i in groups]
+            rows += [{**at, **pair, **indices(reference.values[i], et[i])} for at, i in groups]
     if not rows:
         raise InputError(f"There is nothing to rank. {' '.join(log.warnings[-3:])}")
     asked_for = {source.flag for source in RADIATION_MODELS.values()}
     report_flags({flag: marked for flag, marked in flags.items() if flag not in asked_for}, log)
     table = _ranked(pd.DataFrame(rows))
     first = table.iloc[0]
-    best = truth.with_radiation(first["radiation"]).estimate(METHODS[first["method"]])
+    best = reference.with_radiation(first["radiation"]).estimate(METHODS[first["method"]])
     settings = {
-        "Reference": truth.title,
+        "Reference": reference.title,
         "Rows with a substituted reference kept": keep_substituted,
         **procedures.described(),
     }
-    return Ranking(table, truth.reference, best, truth.title, settings)
+    return Ranking(table, reference.values, best, reference.title, settings)
 
 
-def _rivals(names: Sequence[str], model: str, truth: ReferenceDays, log: Log) -> list[Method]:
+def _candidate_methods(
+    names: Sequence[str], model: str, reference: ReferenceDays, log: Log
+) -> list[Method]:
     """Unless it is named, Penman-Monteith does not compete against itself."""
     methods = methods_named(names)
-    if names or not truth.is_penman_monteith:
+    if names or not reference.is_penman_monteith:
         return methods
-    judged = ~np.isnan(truth.reference)
-    if np.mean(truth.days.terms.radiation_from(model) & judged) > judged.mean() / 2:
+    judged = ~np.isnan(reference.values)
+    if np.mean(reference.days.terms.radiation_from(model) & judged) > judged.mean() / 2:
         log.note(
             f"Penman-Monteith with {RADIATION_MODELS[model].title} radiation is the reference "
             "itself, and is not ranked."

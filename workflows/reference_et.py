@@ -47,7 +47,7 @@ def reference_et(
     ET is in mm over a sub-daily row and in mm/day otherwise. `methods` are keys of
     `et_methods.METHODS`; none means every one that the data allow, and one that lacks an input is
     left out with the reason in the log. `procedures` chooses the radiation source and the
-    stand-ins for missing data, and `flags` names them row by row.
+    estimates for missing data, and `flags` names them row by row.
 
     `coefficients` is a table from `calibrate`. Each station gets its own rows or those of its
     nearest neighbour, or with `pooled` those fitted to all stations; `fit` ("linear" or "refit")
@@ -112,7 +112,7 @@ def _by_day(
     for done, method in enumerate(methods):
         log.progress(0.3 + 0.7 * done / len(methods))
         found = local.estimate(days, method)
-        if np.isnan(found).all() and not days.void.all():
+        if np.isnan(found).all() and not days.invalid.all():
             reasons[method] = days.reason_for_no(method)
             continue
         et[method.column] = found
@@ -148,7 +148,7 @@ def _by_hour(
         if method.surface is None:
             continue
         found = hours.estimate(method.surface)
-        if np.isnan(found).all() and not hours.void.all():
+        if np.isnan(found).all() and not hours.invalid.all():
             reasons[method] = "it needs tair, and humidity and radiation or else whole days"
             continue
         et[method.column], known = found, known | ~np.isnan(found)

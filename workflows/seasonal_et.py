@@ -80,26 +80,30 @@ def seasonal_et(
     Each pixel's fraction is interpolated between its own valid dates, and multiplied by the
     factor and the daily reference ET that defined it. A pixel is no-data for any period in which
     `rule` leaves it a day without a fraction. `reference` ("grass" or "alfalfa"), `factor` and
-    `scale` describe other people's fractions. With `staging`, the files are published by it.
+    `scale` describe external fractions. With `staging`, the files are published by it.
     """
     log, rule = log or Log(), rule or GapRule()
     days = _days(start, end, log)
     layers = dated_rasters(rasters, "etf", scale=scale, log=log)
     scenes = SeasonScenes(layers, days, rule, reference, factor, log)
-    demand = SeasonReference(weather, scenes.reference, days, scenes.grid, max_weather_gap, log)
-    job = _Job(scenes, demand, days, rule, by_month=monthly_folder is not None)
+    reference_et = SeasonReference(
+        weather, scenes.reference, days, scenes.grid, max_weather_gap, log
+    )
+    job = _Job(scenes, reference_et, days, rule, by_month=monthly_folder is not None)
     targets = job.targets(total, count, monthly_folder)
     engine = _fitted(engine or Engine(), len(scenes.rasters), len(targets))
     with Staging(rasters) as own:
         with write_rasters(staging or own, scenes.grid, targets, engine.threads) as write:
-            tallies = []
-            for window, (block, tally) in engine.map(job.compute, engine.blocks(scenes.grid), log):
+            block_counts = []
+            for window, (block, pixel_counts) in engine.map(
+                job.compute, engine.blocks(scenes.grid), log
+            ):
                 write(window, block)
-                tallies.append(tally)
-        tally = _Tally(*(np.sum(part, axis=0) for part in zip(*tallies)))
-        periods = job.periods(tally)
-        _report(scenes, days, rule, tally, periods, log)
-    daily = {"reference": np.nanmean(demand.daily, axis=1), "filled": demand.filled}
+                block_counts.append(pixel_counts)
+        pixel_counts = _PixelCounts(*(np.sum(part, axis=0) for part in zip(*block_counts)))
+        periods = job.periods(pixel_counts)
+        _report(scenes, days, rule, pixel_counts, periods, log)
+    daily = {"reference": np.nanmean(reference_et.daily, axis=1), "filled": reference_et.filled}
     return Season(
         Path(total),
         Path(count) if count else None,
@@ -108,12 +112,12 @@ def seasonal_et(
         pd.DataFrame({"date": dates.as_column(days), **daily}),
         scenes.rasters,
         scenes.reference,
-        list(demand.stations),
+        list(reference_et.stations),
         rule,
     )
 
 
-class _Tally(NamedTuple):
+class _PixelCounts(NamedTuple):
     seen: int  # pixels that are valid in any scene
     valid: Array  # pixels with a total, for the season and then each month
     sums: Array
@@ -124,12 +128,12 @@ class _Job:
     def __init__(
         self,
         scenes: SeasonScenes,
-        demand: SeasonReference,
+        reference_et: SeasonReference,
         days: Array,
         rule: GapRule,
         by_month: bool,
     ) -> None:
-        self._scenes, self._demand, self._days, self._rule = scenes, demand, days, rule
+        self._scenes, self._reference_et, self._days, self._rule = scenes, reference_et, days, rule
         self._by_month = by_month
         self._scene_days = (scenes.days - days[0]).astype(int)
         self._weights = scene_weights(self._scene_days, np.arange(len(days)))
@@ -155,37 +159,41 @@ class _Job:
                 targets[month] = path, replace(info, date=days[first], end_date=days[last])
         return targets
 
-    def compute(self, window: Window) -> tuple[dict[object, Array], _Tally]:
+    def compute(self, window: Window) -> tuple[dict[object, Array], _PixelCounts]:
         fractions, screened = self._scenes.read(window)
-        void = np.empty((len(self._starts), *window.shape), bool)
+        invalid = np.empty((len(self._starts), *window.shape), bool)
         count = np.empty(window.shape, np.float32)
         height = max(_STRIP_PIXELS // window.width, 1)
         for rows in (slice(row, row + height) for row in range(0, window.height, height)):
-            void[:, rows], count[rows] = fill_gaps(
+            invalid[:, rows], count[rows] = fill_gaps(
                 fractions[:, rows], self._scene_days, self._starts, self._ends, self._rule
             )
         sums = np.zeros((len(self._summed), *window.shape), np.float32)
-        for period, scene, mm in self._demand.weighted_sums(window, self._weights, self._summed):
+        for period, scene, mm in self._reference_et.weighted_sums(
+            window, self._weights, self._summed
+        ):
             sums[period] += fractions[scene] * mm
-        voids = [void.any(axis=0), *void]
-        np.copyto(sums, np.nan, where=void if self._by_month else voids[0])
+        invalids = [invalid.any(axis=0), *invalid]
+        np.copyto(sums, np.nan, where=invalid if self._by_month else invalids[0])
         totals = [sums.sum(axis=0), *(sums if self._by_month else ())]
-        tally = _Tally(
+        pixel_counts = _PixelCounts(
             np.count_nonzero(count),
-            np.array([part.size - np.count_nonzero(part) for part in voids]),
-            np.array([np.sum(mm, where=~part, dtype=float) for mm, part in zip(totals, voids)]),
+            np.array([part.size - np.count_nonzero(part) for part in invalids]),
+            np.array([np.sum(mm, where=~part, dtype=float) for mm, part in zip(totals, invalids)]),
             screened,
         )
-        return {"total": totals[0], "count": count, **dict(enumerate(totals[1:]))}, tally
+        return {"total": totals[0], "count": count, **dict(enumerate(totals[1:]))}, pixel_counts
 
-    def periods(self, tally: _Tally) -> pd.DataFrame:
-        sums = np.append(tally.sums, np.full(len(tally.valid) - len(tally.sums), np.nan))
+    def periods(self, pixel_counts: _PixelCounts) -> pd.DataFrame:
+        sums = np.append(
+            pixel_counts.sums, np.full(len(pixel_counts.valid) - len(pixel_counts.sums), np.nan)
+        )
         return pd.DataFrame(
             {
                 "date": dates.as_column(self._days[[0, *self._starts]]),
                 "end_date": dates.as_column(self._days[[-1, *self._ends]]),
-                "valid_share": tally.valid / max(tally.seen, 1),
-                "mean": sums / np.where(tally.valid > 0, tally.valid, np.nan),
+                "valid_share": pixel_counts.valid / max(pixel_counts.seen, 1),
+                "mean": sums / np.where(pixel_counts.valid > 0, pixel_counts.valid, np.nan),
             }
         )
 
@@ -210,24 +218,29 @@ def _fitted(engine: Engine, inputs: int, outputs: int) -> Engine:
 
 
 def _report(
-    scenes: SeasonScenes, days: Array, rule: GapRule, tally: _Tally, periods: pd.DataFrame, log: Log
+    scenes: SeasonScenes,
+    days: Array,
+    rule: GapRule,
+    pixel_counts: _PixelCounts,
+    periods: pd.DataFrame,
+    log: Log,
 ) -> None:
-    if not tally.seen:
+    if not pixel_counts.seen:
         names = listed([raster.name for raster in scenes.rasters])
         raise InputError(f"There is no valid pixel in {names}. Add scenes with less cloud.")
-    warn_of_impossible(scenes.rasters, tally.screened[0], log)
-    if negative := tally.screened[1].sum():
+    warn_of_impossible(scenes.rasters, pixel_counts.screened[0], log)
+    if negative := pixel_counts.screened[1].sum():
         log.note(f"{negative} negative fractions were taken as 0.")
     for gap in _gaps(scenes.days, days, rule):
         log.warn(gap)
-    if void := tally.seen - tally.valid[0]:
-        months = dates.days_of(periods["date"])[1:][tally.valid[1:] < tally.seen]
+    if invalid := pixel_counts.seen - pixel_counts.valid[0]:
+        months = dates.days_of(periods["date"])[1:][pixel_counts.valid[1:] < pixel_counts.seen]
         log.warn(
-            f"The total is empty in {void / tally.seen:.1%} of the mapped pixels ({void:,}), which "
-            f"have a gap of more than {rule.max_gap} days between valid scenes, or no valid scene "
-            f"within {rule.hold} days of an end of the period. It concerns "
-            f"{listed(months.astype('datetime64[M]'), 12)}. Add scenes, shorten the period, or "
-            "accept a rougher total by raising MAX_GAP or HOLD_DAYS."
+            f"The total is empty in {invalid / pixel_counts.seen:.1%} of the mapped pixels "
+            f"({invalid:,}), which have a gap of more than {rule.max_gap} days between valid "
+            f"scenes, or no valid scene within {rule.hold} days of an end of the period. It "
+            f"concerns {listed(months.astype('datetime64[M]'), 12)}. Add scenes, shorten the "
+            "period, or accept a rougher total by raising MAX_GAP or HOLD_DAYS."
         )
 
 

@@ -71,7 +71,7 @@ def validate(
     or at their own latitude and longitude. A point takes `window` by `window` pixels or a circle of
     `radius` m, and a polygon its own pixels. A raster of several days is compared, as a daily
     mean, with the mean of the observations in them. With `ndvi_rasters`, pairs under `min_ndvi`
-    are dropped. `unit` and `scale` describe other people's rasters, as in `dated_rasters`.
+    are dropped. `unit` and `scale` describe external rasters, as in `dated_rasters`.
     """
     log = log or Log()
     layers = dated_rasters(rasters, "eta", unit=unit, scale=scale, log=log)

@@ -21,7 +21,7 @@ from .products import WAPOR_DAILY, WAPOR_DEKADAL, Product, Variable, recognise
 from .unpack import Download
 
 _DATE = r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)"
-_STAMP = re.compile(_DATE + r"(?:T(\d\d)(?:[-_:]?00)*|[_.](\d\d)00)?(?!\d)")
+_TIMESTAMP = re.compile(_DATE + r"(?:T(\d\d)(?:[-_:]?00)*|[_.](\d\d)00)?(?!\d)")
 _WAPOR = re.compile(r"(?<![A-Z])RET(?![A-Z])(?:[-_]([EDMA])(?![A-Z]))?", re.IGNORECASE)
 _ECMWF = "CENTER=98("
 
@@ -80,16 +80,18 @@ def tiff_fields(download: Download) -> list[Field]:
 
 def _engine_band(number: int, label: str, stem: str) -> _Band | None:
     """A stack's band names hold the date; a single image's date is in its file name."""
-    is_composite = len(_STAMP.findall(stem)) > 1  # named for its first and last day
-    stamp = _STAMP.search(label) or (None if is_composite else _STAMP.search(stem))
-    if not stamp:
+    is_composite = len(_TIMESTAMP.findall(stem)) > 1  # named for its first and last day
+    timestamp = _TIMESTAMP.search(label) or (None if is_composite else _TIMESTAMP.search(stem))
+    if not timestamp:
         return None
-    hour = stamp[4] or stamp[5]
-    before, _, after = label.partition(stamp[0])
+    hour = timestamp[4] or timestamp[5]
+    before, _, after = label.partition(timestamp[0])
     found = recognise((after or before).strip("_-. "), "hours" if hour else "day")
     if not found or found[0] is WAPOR_DAILY:
         return None
-    return _Band(number, _instant(stamp[1], stamp[2], stamp[3], hour), *found, unit="mm/day")
+    return _Band(
+        number, _instant(timestamp[1], timestamp[2], timestamp[3], hour), *found, unit="mm/day"
+    )
 
 
 def _wapor_band(number: int, band: Any, labels: list[str], stem: str) -> _Band:

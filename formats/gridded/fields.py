@@ -107,7 +107,7 @@ class Sample(NamedTuple):
     longitude: Array  # NaN where the point is outside the grid
     latitude: Array
     distance: Array  # km to it; infinite where no cell has data
-    borrowed: Array  # whether a neighbour stands in for a cell without data
+    borrowed: Array  # whether a neighbour is used for a cell without data
 
 
 def position_text(longitude: float, latitude: float) -> str:

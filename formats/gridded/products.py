@@ -10,8 +10,8 @@ Quantities, and the units that a variable's `factor` leads to:
     supplied_eto             mm/day
     height                   m, of the cell's ground
 
-In a sub-daily product `rs` and `rain` cover the step that ends at the stamp, and all else is
-the state at the stamp.
+In a sub-daily product `rs` and `rain` cover the step that ends at the timestamp, and all else is
+the state at the timestamp.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """What a raster means: its quantity, its unit and the days that it covers.
 
-Our own rasters say so in their metadata. Anyone else's are read from their name and band, checked
-against their values, and where that leaves doubt the user is told or asked.
+Our own rasters say so in their metadata. External ones are read from their name and band, checked
+against their values, and where that is unclear the user is told or asked.
 """
 
 from __future__ import annotations
@@ -104,18 +104,18 @@ def dated_rasters(
     """The rasters in order of date, each with its meaning.
 
     With `expected` ("eta", "etf" or "ndvi") every one must be that and have a date. `unit` (one
-    of UNITS) and `scale` describe other people's rasters, in place of what their files suggest.
+    of UNITS) and `scale` describe external rasters, in place of what their files suggest.
     """
     log = log or Log()
     rasters: list[DatedRaster] = []
-    families: dict[tuple[object, ...], list[_Foreign]] = {}
+    families: dict[tuple[object, ...], list[_External]] = {}
     for path in _distinct(paths, log):
         log.check()
         if info := read_info(path):
             rasters.append(_ours(path, info))
             continue
-        for band in _foreign_bands(path, scale, log):
-            kind = band.named._replace(period=None, landsat_path=None, doubt="")
+        for band in _external_bands(path, scale, log):
+            kind = band.named._replace(period=None, landsat_path=None, warning="")
             families.setdefault((kind, band.is_unscaled, band.raster.days > 1), []).append(band)
     for family in families.values():
         rasters += _settled(family, expected, unit, log)
@@ -139,7 +139,7 @@ def warn_of_impossible(rasters: Sequence[DatedRaster], counts: Array, log: Log) 
 
 
 @dataclass(frozen=True)
-class _Foreign:
+class _External:
     raster: DatedRaster
     named: Named
     is_unscaled: bool  # whole numbers, and nobody has said what they count
@@ -164,7 +164,7 @@ def _ours(path: str, info: RasterInfo) -> DatedRaster:
     return DatedRaster(path, 1, raster.name, raster.grid, *meaning, is_simulated=is_simulated)
 
 
-def _foreign_bands(path: str, scale: float | None, log: Log) -> Iterator[_Foreign]:
+def _external_bands(path: str, scale: float | None, log: Log) -> Iterator[_External]:
     for band, name, named in _band_names(path, log):
         source = Raster(path, band)
         first, last = _local_period(named, source.grid, log)
@@ -174,7 +174,7 @@ def _foreign_bands(path: str, scale: float | None, log: Log) -> Iterator[_Foreig
         extra = 1.0 if has_scale else scale or 1.0
         raster = DatedRaster(path, band, name, source.grid, "", "", first, last, named.family)
         stated = unit_in(source.unit) or ("mm" if source.unit.strip() == "mm" else "")
-        yield _Foreign(
+        yield _External(
             replace(raster, scale=extra, is_ours=False),
             named._replace(unit=stated or named.unit),
             source.dtype.kind in "iu" and not has_scale and not scale,
@@ -215,12 +215,12 @@ def _highest(raster: Raster) -> float:
 
 
 def _settled(
-    family: list[_Foreign], expected: str | None, unit: str | None, log: Log
+    family: list[_External], expected: str | None, unit: str | None, log: Log
 ) -> list[DatedRaster]:
     """One meaning for all the files of a series, since a winter's values alone tell little."""
     named, rasters = family[0].named, [member.raster for member in family]
     names = listed([raster.name for raster in rasters])
-    _warn_of_doubts(family, log)
+    _warn_of_dates(family, log)
     highest = max((m.highest for m in family if not math.isnan(m.highest)), default=0.0)
     if family[0].is_unscaled and named.scale:
         log.warn(
@@ -250,17 +250,17 @@ def _settled(
     return [replace(raster, quantity=quantity, unit=unit) for raster in rasters]
 
 
-def _warn_of_doubts(family: list[_Foreign], log: Log) -> None:
-    for doubt in dict.fromkeys(member.named.doubt for member in family if member.named.doubt):
-        rasters = [member.raster for member in family if member.named.doubt == doubt]
+def _warn_of_dates(family: list[_External], log: Log) -> None:
+    for warning in dict.fromkeys(member.named.warning for member in family if member.named.warning):
+        rasters = [member.raster for member in family if member.named.warning == warning]
         period = " to ".join(dict.fromkeys(map(str, (rasters[0].date, rasters[0].end_date))))
         log.warn(
-            f"{listed(raster.name for raster in rasters)}: {doubt}. {rasters[0].name} thus stands "
-            f"for {period}. If that is wrong, rename it."
+            f"{listed(raster.name for raster in rasters)}: {warning}. {rasters[0].name} thus "
+            f"stands for {period}. If that is wrong, rename it."
         )
 
 
-def _is_possible(member: _Foreign, names: str, highest: float, is_needed: bool, log: Log) -> bool:
+def _is_possible(member: _External, names: str, highest: float, is_needed: bool, log: Log) -> bool:
     """Whether the values can be mm of ET. If not, they are refused or left without a meaning."""
     days = member.raster.days
     if highest <= MOST_ET * days:
@@ -277,13 +277,13 @@ def _is_possible(member: _Foreign, names: str, highest: float, is_needed: bool, 
     return False
 
 
-def _et_unit(member: _Foreign, names: str, highest: float, log: Log) -> str:
+def _et_unit(member: _External, names: str, highest: float, log: Log) -> str:
     """Whether ET is a rate ("mm/day") or a total ("mm")."""
     named, days = member.named, member.raster.days
     if days == 1:
         if not (named.quantity or named.unit):
-            doubt = log.warn if 0 < highest < 1.5 else log.note
-            doubt(f"{names}: taken as ET in mm/day, reaching {highest:.3g}. If not, {_SET_UNIT}.")
+            say = log.warn if 0 < highest < 1.5 else log.note
+            say(f"{names}: taken as ET in mm/day, reaching {highest:.3g}. If not, {_SET_UNIT}.")
         return "mm/day"
     if highest > MOST_ET and named.unit != "mm":
         log.warn(

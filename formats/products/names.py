@@ -1,4 +1,4 @@
-"""What the name of someone else's raster says about its date and content."""
+"""What the name of an external raster says about its date and content."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Named(NamedTuple):
     scale: float | None = None  # of the product's whole numbers, where its files omit it
     family: str = ""  # the name without its date, which the files of a series share
     landsat_path: int | None = None
-    doubt: str = ""  # another way to read the date
+    warning: str = ""  # another way to read the date
 
 
 def _day(year: int, month: int, day: int) -> Period:
@@ -155,7 +155,7 @@ def read_name(name: str) -> Named:
                     scale=rule.scale,
                     family=_words(rest),
                     landsat_path=int(path) if path else None,
-                    doubt="" if path or rule.unit else _other_date(rest),
+                    warning="" if path or rule.unit else _other_date(rest),
                 ),
             )
     return named
@@ -184,8 +184,8 @@ def _by_series(text: str, named: Named) -> Named:
     if first and first == last and first.day == 1 and "month" in text:
         named = named._replace(period=_month(first.year, first.month))
     elif first and last and first.day == last.day == 1 and first < last:
-        doubt = "the name's last day, a 1st, was taken as not included, as Earth Engine means it"
-        named = named._replace(period=(first, last - dt.timedelta(1)), doubt=doubt)
+        warning = "the name's last day, a 1st, was taken as not included, as Earth Engine means it"
+        named = named._replace(period=(first, last - dt.timedelta(1)), warning=warning)
     is_total = first != last or "month" in text
     if is_total and re.search("openet|ensemble_mad|gridmet|total|sum", text):
         return named._replace(unit=named.unit or "mm")

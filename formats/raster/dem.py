@@ -31,7 +31,7 @@ class Dem:
         self.files = raster.files
         if re.search(r"\b(ft|foot|feet)\b", raster.unit, re.IGNORECASE):
             raster.scale, raster.offset = raster.scale * FOOT, raster.offset * FOOT
-        if raster.nodata is None and raster.is_finer_than(grid):  # or voids would be averaged in
+        if raster.nodata is None and raster.is_finer_than(grid):  # or its gaps would be averaged in
             stored = raster.unscaled(raster.sample(tiles=12))
             raster.nodata = float(stored.min()) if (stored < LOWEST).any() else None
         view = raster.on(grid, "average")

@@ -88,7 +88,7 @@ class RasterInfo:
 
 
 def read_info(path: PathLike) -> RasterInfo | None:
-    """The metadata of a raster that ETkit wrote; None for anyone else's."""
+    """The metadata of a raster that ETkit wrote; None for an external one."""
     try:
         items = open_dataset(path).GetMetadata()
     except GdalError as error:

@@ -1,4 +1,4 @@
-"""Other people's surface layers, brought to our units whatever they are stored in."""
+"""External surface layers, brought to our units whatever they are stored in."""
 
 from __future__ import annotations
 

@@ -23,12 +23,12 @@ POOLED = "all"  # the station of a fit to all stations
 LINEAR, REFIT = "linear", "refit"
 
 _TABLE = "The coefficient table"
-_LETTERS = sorted({name for method in METHODS.values() for name in method.standard})
+_COEFFICIENTS = sorted({name for method in METHODS.values() for name in method.standard})
 _TEXTS = ("station", "method", "fit", "radiation", "use")
-_NUMBERS = ("version", "latitude", "longitude", "slope", "intercept", *_LETTERS)
+_NUMBERS = ("version", "latitude", "longitude", "slope", "intercept", *_COEFFICIENTS)
 _COLUMNS = (
     *("version", "station", "latitude", "longitude", "method", "fit", "use", "slope", "intercept"),
-    *_LETTERS,
+    *_COEFFICIENTS,
     *("radiation", "reference", "n_train", "rmse_test", "on_bound"),
 )
 _NO = ("0", "no", "n", "false", "f")
@@ -52,7 +52,7 @@ def coefficient_row(fitted: CoefficientSet, fit: str, use: bool, **record: Any) 
 def coefficient_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """The rows as a table, without the columns of coefficients that none of them has."""
     table = pd.DataFrame(list(rows), columns=_COLUMNS)
-    return table.drop(columns=[name for name in _LETTERS if table[name].isna().all()])
+    return table.drop(columns=[name for name in _COEFFICIENTS if table[name].isna().all()])
 
 
 def read_coefficients(
@@ -85,7 +85,7 @@ def read_coefficients(
 
 
 def _numbers(column: pd.Series) -> Any:
-    """Unlike in weather, an unreadable cell cannot pass as missing: the standard would stand in."""
+    """Unlike in weather, an unreadable cell cannot pass as missing: the standard would be used."""
     found = parse_numbers(column)
     if (wrong := found.unreadable | (found.suffixes != "")).any():
         raise InputError(
@@ -115,17 +115,17 @@ def _set_of(row: Mapping[str, Any], place: str, log: Log) -> CoefficientSet:
         raise InputError(f'{place}: "{method}" is not one of the methods {", ".join(METHODS)}.')
     numbers = {name: row[name] for name in _NUMBERS if np.isfinite(row.get(name, np.nan))}
     own = list(METHODS[method].standard) if method in METHODS else ["a", "b"]
-    letters = {name: numbers[name] for name in _LETTERS if name in numbers}
-    if foreign := [name for name in letters if name not in own]:
-        raise InputError(f'{place}: {method} has no coefficient "{foreign[0]}". Empty that cell.')
-    if not letters and "slope" not in numbers:
+    coefficients = {name: numbers[name] for name in _COEFFICIENTS if name in numbers}
+    if unknown := [name for name in coefficients if name not in own]:
+        raise InputError(f'{place}: {method} has no coefficient "{unknown[0]}". Empty that cell.')
+    if not coefficients and "slope" not in numbers:
         raise InputError(f"{place} has neither a slope nor a coefficient. Fill or delete it.")
     expected = METHODS[method].free.split() if method in METHODS else own
-    expected = expected if letters else ["slope", "intercept"]
+    expected = expected if coefficients else ["slope", "intercept"]
     if lacking := [name for name in expected if name not in numbers]:
         log.warn(f"{place} has no {', '.join(lacking)}, so the standard value was used.")
     if row["station"].lower() != POOLED and not {"latitude", "longitude"} <= set(numbers):
         log.warn(f'{place} has no position, so it cannot serve a neighbour of "{row["station"]}".')
     given = {k: numbers[k] for k in ("slope", "intercept", "latitude", "longitude") if k in numbers}
     radiation = row.get("radiation", "").lower()
-    return CoefficientSet(row["station"], method, letters, radiation=radiation, **given)
+    return CoefficientSet(row["station"], method, coefficients, radiation=radiation, **given)

@@ -129,7 +129,7 @@ def _local_days(ends: Array, offsets: Array, hours: Array, stated: Array, statio
     days = dates.days_of(local - dates.duration(hours / 2))
     stands = (offsets == 0 * _SECOND) & (np.abs((stated - days) / dates.DAY) <= 1)
     days = np.where(stands | ((hours >= SUB_DAILY_HOURS) & ~np.isnat(stated)), stated, days)
-    # A file of one calendar day runs from 00:00 to 23:45. Its lone first stamp stands in for the
+    # A file of one calendar day runs from 00:00 to 23:45. Its lone first timestamp replaces the
     # midnight that it lacks.
     keys = stations * 1_000_000 + days.astype(np.int64)
     _, index, counts = np.unique(keys, return_inverse=True, return_counts=True)

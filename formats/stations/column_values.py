@@ -197,27 +197,27 @@ class _Trial(NamedTuple):
         unit = fitting[0]
         if unit.name == "degF" and not self.known and np.nanmax(self.raw) < _NO_CELSIUS:
             raise self.refusal(assumed[0], "high")  # a cool spell in degF, or a wrong latitude
-        self.refuse_if_foreign(unit)
+        self.refuse_among_converted(unit)
         wrong = impossible(self.name, self.under(unit), self.records)
         if wrong.sum() > max(_MOSTLY_WRONG * np.isfinite(self.raw).sum(), 1):
             raise self.refusal(unit, "low")
         is_windy = self.name == "wind" and np.nanmedian(self.raw) > _WINDY
         is_ours = self.column == self.name and unit == assumed[0] and not is_windy
-        if (rival := self.rival_of(unit)) and not is_ours:
+        if (alternative := self.alternative_to(unit)) and not is_ours:
             log.warn(
                 f"{self.place} states no unit and was read as {unit}, which its values cannot "
                 f"prove. If that is wrong, give the unit in Columns, as "
-                f"{self.name}={self.column}[{rival}]."
+                f"{self.name}={self.column}[{alternative}]."
             )
         return unit
 
-    def rival_of(self, unit: Unit) -> str | None:
+    def alternative_to(self, unit: Unit) -> str | None:
         """Another unit that a guess cannot be told from."""
         if self.name == "rs":
             is_daily_mean = unit.name == "W/m2" and not self.records.is_sub_daily
             is_dim = clearness(self.under(unit), self.records) < _DIM
-            rival = "langley" if unit.name == "W/m2" else "kWh/m2"
-            return rival if is_daily_mean or is_dim else None
+            alternative = "langley" if unit.name == "W/m2" else "kWh/m2"
+            return alternative if is_daily_mean or is_dim else None
         if self.name == "et" and self.records.is_sub_daily and self.records.when.hours[0] != 1:
             return "mm/h"
         if self.name == "rain" and not self.records.is_sub_daily:
@@ -231,11 +231,13 @@ class _Trial(NamedTuple):
         kin = [r.unit for r in self.known.values() if VARIABLES[r.name].kind == "temperature"]
         return kin[:1] if kin and VARIABLES[self.name].kind == "temperature" else assumed
 
-    def refuse_if_foreign(self, unit: Unit) -> None:
+    def refuse_among_converted(self, unit: Unit) -> None:
         """Beside degF or tenths, a wind or rain without a unit is hardly in m/s or mm."""
-        foreign = [r for r in self.known.values() if r.unit.name in IMPERIAL or r.unit.factor != 1]
-        if foreign and unit.name in ("m/s", "mm") and np.nanmax(self.raw) > 0:
-            other = foreign[0]
+        converted = [
+            r for r in self.known.values() if r.unit.name in IMPERIAL or r.unit.factor != 1
+        ]
+        if converted and unit.name in ("m/s", "mm") and np.nanmax(self.raw) > 0:
+            other = converted[0]
             likely = (
                 {"m/s": "mph", "mm": "in"}[unit.name] if other.unit.factor == 1 else f"0.1 {unit}"
             )

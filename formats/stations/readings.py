@@ -18,13 +18,13 @@ from .recognition import Heading, candidates_for
 from .records import Records
 from .variables import VARIABLES
 
-# A doubt about one of these costs only its column, with a warning, and not the whole import.
+# If one of these is unclear, that costs only its column, with a warning, and not the whole import.
 _MINOR = ("pressure", "cloud", "rain", "supplied_eto", "twet", "q", "vpd")
-_SPARSE = 0.25  # and so does a doubt about a column that fills less than this share of the rows
+_SPARSE = 0.25  # and so does an unclear column that fills less than this share of the rows
 _AGREEMENT = 0.3  # mean difference between two sensors of one quantity, in standard deviations
 
 
-class DoubtfulColumn(InputError):
+class UncertainColumn(InputError):
     """The variable `name` cannot be read until the user settles its column or unit."""
 
     def __init__(self, message: str, name: str, choice: Choice) -> None:
@@ -52,7 +52,7 @@ def read_variable(
         is_sparse = 0 < np.mean(filled or 0) < _SPARSE
         if name in table.given or not (minor or is_sparse or name in _MINOR):
             choice = table.given.get(name) or Choice(candidates[0].column)
-            raise DoubtfulColumn(str(error), name, choice) from None
+            raise UncertainColumn(str(error), name, choice) from None
         log.warn(f"{error} Meanwhile {name} was left out.")
         return None
     if reading is None or np.isnan(reading.values).all():
@@ -104,25 +104,23 @@ def _best_of(
             readings.append(read_column(name, heading, None, records, known))
         except InputError as error:
             errors.append(error)
-    rivals = _soundest(readings, records)
-    if errors and not rivals:
+    sound = _soundest(readings, records)
+    if errors and not sound:
         raise errors[0]
-    if len(candidates) < 2 or not rivals:
+    if len(candidates) < 2 or not sound:
         return next(iter(readings), None)
-    if name == "g" and len(rivals) > 1:
-        return _mean_of(rivals, records)
-    best = _most_agreed(rivals, records)
-    others = ", ".join(
-        f'"{h.column}"' for h in candidates if h.column != (best or rivals[0]).column
-    )
+    if name == "g" and len(sound) > 1:
+        return _mean_of(sound, records)
+    best = _most_agreed(sound, records)
+    others = ", ".join(f'"{h.column}"' for h in candidates if h.column != (best or sound[0]).column)
     title = VARIABLES[name].noun
     if best is None and name != "rain":
         raise InputError(
-            f'{records.name}: "{rivals[0].column}" and {others} could each be the {title}, and '
-            f"their values differ. Choose one in Columns, as {name}={rivals[0].column}."
+            f'{records.name}: "{sound[0].column}" and {others} could each be the {title}, and '
+            f"their values differ. Choose one in Columns, as {name}={sound[0].column}."
         )
-    best = best or rivals[0]
-    is_plain = len(rivals) == len(candidates) and all(_agree(best, r, records) for r in rivals)
+    best = best or sound[0]
+    is_plain = len(sound) == len(candidates) and all(_agree(best, r, records) for r in sound)
     (best.log.note if is_plain else best.log.warn)(
         f'{records.name}: "{best.column}" was taken as the {title}, and not {others}, which '
         f"{'would give much the same' if is_plain else 'may differ or be faulty'}. To choose, set "
@@ -139,10 +137,10 @@ def _soundest(readings: Sequence[Reading], records: Records) -> list[Reading]:
     return [reading for reading, share in zip(full, faults) if share <= min(faults) + 0.01]
 
 
-def _most_agreed(rivals: Sequence[Reading], records: Records) -> Reading | None:
+def _most_agreed(sound: Sequence[Reading], records: Records) -> Reading | None:
     """The first reading that most of them bear out."""
-    for reading in rivals:
-        if 2 * sum(_agree(reading, other, records) for other in rivals) > len(rivals):
+    for reading in sound:
+        if 2 * sum(_agree(reading, other, records) for other in sound) > len(sound):
             return reading
     return None
 

@@ -94,9 +94,9 @@ def headings_of(sheet: Sheet, preamble: Preamble) -> dict[str, Heading]:
 
 def candidates_for(name: str, headings: Iterable[Heading]) -> list[Heading]:
     """The columns whose headers name a variable most clearly; several if they do so equally."""
-    doubts = {heading: _doubt(heading) for heading in headings if heading.variable == name}
-    least = min(doubts.values(), default=0)
-    return [heading for heading, doubt in doubts.items() if doubt == least]
+    penalties = {heading: _penalty(heading) for heading in headings if heading.variable == name}
+    least = min(penalties.values(), default=0)
+    return [heading for heading, penalty in penalties.items() if penalty == least]
 
 
 def _variables_in(wording: Wording) -> list[str]:
@@ -156,9 +156,9 @@ def _variable_of(heading: Heading) -> str | None:
     return None
 
 
-def _doubt(heading: Heading) -> int:
+def _penalty(heading: Heading) -> int:
     ideas, unknown = heading.wording
     is_bare = not ideas & (_QUANTITIES | _LETTERS)
-    is_aloft = heading.variable != "wind" and (heading.height() or 0) > _SCREEN_HEIGHT
-    lesser = 4 * bool(ideas & {"second", "running"}) + 4 * is_bare + is_aloft
+    is_high = heading.variable != "wind" and (heading.height() or 0) > _SCREEN_HEIGHT
+    lesser = 4 * bool(ideas & {"second", "running"}) + 4 * is_bare + is_high
     return min(unknown, 3) + lesser - 2 * ("air" in ideas)

@@ -1,4 +1,4 @@
-"""From the stamps on a station's clock to intervals: their length, end in UTC and local day."""
+"""From the timestamps on a station's clock to intervals: their length, end in UTC and local day."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...science.arrays import Array
 from .. import dates
 from ..dates import DAY, HOUR
 from ..schemas.weather_times import SUB_DAILY_HOURS, hours_in_month
-from ..tables.date_text import Stamps
+from ..tables.date_text import Timestamps
 
 _SECOND = np.timedelta64(1, "s")
 _STEADY_RUN = 24  # equal steps in a row that show a new logging interval, and not gaps
@@ -24,12 +24,12 @@ _UTC_LEEWAY, _CHOSEN_UTC_LEEWAY = 1.5, 4.5
 
 
 class Clock(NamedTuple):
-    """What the user and the file say about the stamps."""
+    """What the user and the file say about the timestamps."""
 
     source: str
     zone: tzinfo | None
-    starts: bool  # a stamp starts its interval
-    closes_day: bool  # a daily stamp of 00:00 closes the day before
+    starts: bool  # a timestamp starts its interval
+    closes_day: bool  # a daily timestamp of 00:00 closes the day before
     hours: Array | None  # each row's length, where a column gives it
 
 
@@ -42,34 +42,42 @@ class Intervals(NamedTuple):
     offsets: Array
 
 
-def is_sub_daily(stamps: Stamps, stations: Array) -> bool:
+def is_sub_daily(timestamps: Timestamps, stations: Array) -> bool:
     """Whether the times of day mark intervals, and are not just the hour of a daily reading."""
-    timed = np.isfinite(stamps.seconds)
-    if len(np.unique(stamps.seconds[timed])) < 2:
+    timed = np.isfinite(timestamps.seconds)
+    if len(np.unique(timestamps.seconds[timed])) < 2:
         return False
-    local = _local(stamps)
+    local = _local(timestamps)
     order = np.lexsort((local, stations))
     steps = (np.diff(local[order]) / HOUR)[np.diff(stations[order]) == 0]
     return bool(len(steps[steps > 0]) and np.median(steps[steps > 0]) < SUB_DAILY_HOURS - 3)
 
 
-def calendar_intervals(stamps: Stamps, stations: Array, clock: Clock, log: Log) -> Intervals:
+def calendar_intervals(
+    timestamps: Timestamps, stations: Array, clock: Clock, log: Log
+) -> Intervals:
     """Rows of a day or a month."""
-    days, hours = stamps.days, 24 * stamps.month_days
-    at_midnight = (np.nan_to_num(stamps.seconds) == 0) & np.isnan(hours)
+    days, hours = timestamps.days, 24 * timestamps.month_days
+    at_midnight = (np.nan_to_num(timestamps.seconds) == 0) & np.isnan(hours)
     if at_midnight.any() and clock.closes_day:
         days = np.where(at_midnight, days - DAY, days)
-        log.note(f"{clock.source}: each 00:00 stamp closes the day before, as loggers write it.")
-    elif (stamps.seconds == 0).all() and not clock.starts:
         log.note(
-            f"{clock.source}: each row is the day of its 00:00 stamp. If the stamp closes the day "
-            "before, add [end] to the date in Columns, as date=NAME[end]."
+            f"{clock.source}: each 00:00 timestamp closes the day before, as loggers write it."
         )
-    elif np.isfinite(stamps.offsets).all() and clock.zone and np.isfinite(stamps.seconds).all():
-        utc = _local(stamps) - dates.duration(stamps.offsets / 3600)
+    elif (timestamps.seconds == 0).all() and not clock.starts:
+        log.note(
+            f"{clock.source}: each row is the day of its 00:00 timestamp. If the timestamp closes "
+            "the day before, add [end] to the date in Columns, as date=NAME[end]."
+        )
+    elif (
+        np.isfinite(timestamps.offsets).all()
+        and clock.zone
+        and np.isfinite(timestamps.seconds).all()
+    ):
+        utc = _local(timestamps) - dates.duration(timestamps.offsets / 3600)
         local = utc + dates.offsets_at(utc, clock.zone)
         days = dates.days_of(local) if (dates.hour_of(local) == 0).all() else days
-    if ((stamps.seconds > 1800) & (stamps.seconds < 84600)).any():
+    if ((timestamps.seconds > 1800) & (timestamps.seconds < 84600)).any():
         log.warn(
             f"{clock.source} has at most one time a day, so each row was read as its whole day. If "
             'the rows are shorter, add a column "hours" that holds their length.'
@@ -85,11 +93,11 @@ def calendar_intervals(stamps: Stamps, stations: Array, clock: Clock, log: Log) 
 
 
 def clock_intervals(
-    stamps: Stamps, stations: Array, longitude: Array, clock: Clock, log: Log
+    timestamps: Timestamps, stations: Array, longitude: Array, clock: Clock, log: Log
 ) -> Intervals:
     """Rows shorter than a day. Each belongs to the local day that holds its middle."""
-    local, stated = _local(stamps), np.isfinite(stamps.offsets)
-    offsets = dates.duration(np.nan_to_num(stamps.offsets) / 3600)
+    local, stated = _local(timestamps), np.isfinite(timestamps.offsets)
+    offsets = dates.duration(np.nan_to_num(timestamps.offsets) / 3600)
     zone = clock.zone
     if not stated.all():
         if zone is None:
@@ -114,11 +122,11 @@ def zone_name(offset: Array) -> str:
     return str(timezone(timedelta(seconds=int(offset / _SECOND))))
 
 
-def _local(stamps: Stamps) -> Array:
+def _local(timestamps: Timestamps) -> Array:
     """Spreadsheets write midnight as a bare date, and loggers drift by seconds."""
-    seconds = np.nan_to_num(stamps.seconds)
+    seconds = np.nan_to_num(timestamps.seconds)
     is_coarse = len(np.unique(seconds // 60)) * 2 > len(np.unique(seconds // 5))
-    return stamps.days + dates.duration(
+    return timestamps.days + dates.duration(
         (np.round(seconds / 60) * 60 if is_coarse else seconds) / 3600
     )
 
@@ -199,7 +207,7 @@ def _away_from_utc(offsets: Array, longitude: Array, clock: Clock, log: Log) -> 
     if is_far.any():
         offsets = dates.duration(np.where(is_far, np.round(solar), 0))
         log.warn(
-            f"{clock.source} is stamped in UTC. Its days were cut at midnight in "
+            f"{clock.source} has timestamps in UTC. Its days were cut at midnight in "
             f"{zone_name(offsets[is_far][0])}, the zone of its longitude. For civil days, set the "
             "time zone to the station's, and add [utc] to the time in Columns if the file does "
             "not say UTC."

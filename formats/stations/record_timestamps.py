@@ -15,7 +15,7 @@ from ...science.arrays import Array
 from ..dates import DAY
 from ..tables.calendars import days_from, full_year, month_start
 from ..tables.clock_text import to_clock
-from ..tables.date_text import AmbiguousDates, Stamps, month_number, to_stamps
+from ..tables.date_text import AmbiguousDates, Timestamps, month_number, to_timestamps
 from ..tables.file import Sheet
 from ..tables.numbers import distinct_texts, is_missing, parse_numbers, place_of
 from ..tables.units import fold
@@ -42,7 +42,7 @@ _ABBREVIATIONS = {
 
 
 class Dating(NamedTuple):
-    stamps: Stamps
+    timestamps: Timestamps
     choices: dict[str, Choice]  # the columns that were used
     stamp: str | None  # "end" or "start", where the columns say
 
@@ -53,7 +53,7 @@ def find_calendar(
     """The date and time columns: those given, completed by headers and by what the cells hold."""
     taken = {choice.column for choice in given.values()}
     found: dict[str, Choice] = {}
-    for heading in sorted(headings.values(), key=_doubt):
+    for heading in sorted(headings.values(), key=_penalty):
         role = None if heading.column in taken else _role_of(heading, sheet.cells[heading.column])
         if role:
             found.setdefault(role, Choice(heading.column))
@@ -79,38 +79,43 @@ def read_stamps(
     words = [word for choice in choices.values() for word in detail_words(choice.detail)]
     order = next((word for word in words if word in DATE_ORDERS), None)
     if "date" in columns:
-        stamps = _from_text(columns["date"], headings, order, sheet.name, log)
+        timestamps = _from_text(columns["date"], headings, order, sheet.name, log)
     else:
-        stamps = _from_parts(columns, order == "jalali", sheet.name, log)
+        timestamps = _from_parts(columns, order == "jalali", sheet.name, log)
     clock = columns.get("time", columns.get("hour"))
-    if clock is not None and len(np.unique(stamps.seconds[np.isfinite(stamps.seconds)])) <= 1:
+    if (
+        clock is not None
+        and len(np.unique(timestamps.seconds[np.isfinite(timestamps.seconds)])) <= 1
+    ):
         seconds, offsets = to_clock(clock, sheet.name)
         if "minute" in columns:
             seconds = seconds + 60 * parse_numbers(columns["minute"]).values
-        stamps = stamps._replace(
-            days=_carried_down(stamps.days, seconds), seconds=seconds, offsets=offsets
+        timestamps = timestamps._replace(
+            days=_carried_down(timestamps.days, seconds), seconds=seconds, offsets=offsets
         )
     said = [headings[str(choice.column)] for choice in choices.values()]
     stated = [offset_in(f"{heading.label} {heading.meaning}") for heading in said]
     offset = 0 if "utc" in words else next((o for o in stated if o is not None), np.nan)
-    stamps = stamps._replace(offsets=np.where(np.isnan(stamps.offsets), offset, stamps.offsets))
-    if np.isfinite(stamps.seconds).any():
+    timestamps = timestamps._replace(
+        offsets=np.where(np.isnan(timestamps.offsets), offset, timestamps.offsets)
+    )
+    if np.isfinite(timestamps.seconds).any():
         words += [idea for heading in said for idea in heading.wording.ideas]
     stamp = next((word for word in words if word in CLOCK_WORDS and word != "utc"), None)
-    return Dating(stamps, choices, stamp)
+    return Dating(timestamps, choices, stamp)
 
 
 def closes_previous_day(sheet: Sheet, dating: Dating, headings: Mapping[str, Heading]) -> bool:
-    """Whether the times of daily extremes, which loggers add, fall on the day before the stamp."""
+    """Whether the times of a logger's daily extremes fall on the day before the timestamp."""
     for name, heading in headings.items():
         is_free = Choice(name) not in dating.choices.values()
         if is_free and names_quantity(heading) and re.search(r"\d:\d\d", _first(sheet.cells[name])):
             for order in ("dmy", "mdy"):
                 try:
-                    days = to_stamps(sheet.cells[name], "", None, order=order, remedy="").days
+                    days = to_timestamps(sheet.cells[name], "", None, order=order, remedy="").days
                 except InputError:
                     continue
-                if np.mean(dating.stamps.days - days == DAY) > 0.5:
+                if np.mean(dating.timestamps.days - days == DAY) > 0.5:
                     return True
     return False
 
@@ -121,7 +126,7 @@ def _carried_down(days: Array, seconds: Array) -> Array:
     return days[np.maximum.accumulate(np.where(follows, 0, np.arange(len(days))))]
 
 
-def _doubt(heading: Heading) -> tuple[int, bool, bool]:
+def _penalty(heading: Heading) -> tuple[int, bool, bool]:
     ideas, unknown = heading.wording
     return unknown + 3 * ("other" in ideas), "start" in ideas, "time" not in ideas
 
@@ -192,23 +197,23 @@ def _needed(choices: dict[str, Choice]) -> dict[str, Choice]:
 
 def _from_text(
     column: pd.Series, headings: Mapping[str, Heading], order: str | None, source: str, log: Log
-) -> Stamps:
+) -> Timestamps:
     remedy = f"Set Columns to date={column.name}[dmy] or date={column.name}[mdy]."
     label = fold(headings[str(column.name)].label)
     if order is None and re.search(r"\bdd?[-/.]mm?[-/.][ya]{2}|\bmm?[-/.]dd?[-/.][ya]{2}", label):
         stated = "dmy" if re.search(r"\bdd?[-/.]m", label) else "mdy"
         try:
-            return to_stamps(column, source, log, order=stated, remedy=remedy)
+            return to_timestamps(column, source, log, order=stated, remedy=remedy)
         except InputError:
             log.note(f"{place_of(column, source)}: the dates do not follow the header's order.")
     try:
-        return to_stamps(column, source, log, order=order, remedy=remedy)
+        return to_timestamps(column, source, log, order=order, remedy=remedy)
     except AmbiguousDates:
         order = _order_in_name(column, source)
         if order is None:
             raise
     log.note(f"{source}: the date in its name shows that the order is {DATE_ORDERS[order]}.")
-    return to_stamps(column, source, log, order=order, remedy=remedy)
+    return to_timestamps(column, source, log, order=order, remedy=remedy)
 
 
 def _order_in_name(column: pd.Series, source: str) -> str | None:
@@ -216,13 +221,15 @@ def _order_in_name(column: pd.Series, source: str) -> str | None:
     named = {"-".join(parts) for parts in re.findall(r"(\d{4})[-_]?(\d\d)[-_]?(\d\d)", source)}
     orders = []
     for order in ("dmy", "mdy"):
-        days = to_stamps(column, source, None, order=order, remedy="").days
+        days = to_timestamps(column, source, None, order=order, remedy="").days
         if named & set(np.sort(days[~np.isnat(days)])[[0, -1]].astype(str)):
             orders.append(order)
     return orders[0] if len(orders) == 1 else None
 
 
-def _from_parts(columns: Mapping[str, pd.Series], jalali: bool, source: str, log: Log) -> Stamps:
+def _from_parts(
+    columns: Mapping[str, pd.Series], jalali: bool, source: str, log: Log
+) -> Timestamps:
     parts = {name: parse_numbers(columns[name]).values for name in _PARTS if name in columns}
     if "month" in parts:
         texts, index = distinct_texts(columns["month"])
@@ -252,6 +259,6 @@ def _from_parts(columns: Mapping[str, pd.Series], jalali: bool, source: str, log
         following = month_start(year[dated].astype(int), parts["month"][dated].astype(int) + 1)
         month_days[dated] = (following - days[dated]) / DAY
     has_clock = (fraction > 0).any() and not {"time", "hour"} & set(columns)
-    return Stamps(
+    return Timestamps(
         days, np.round(fraction * 1440) * 60 if has_clock else unstated, unstated, month_days
     )

@@ -16,7 +16,7 @@ from ...science import solar
 from ...science.arrays import Array
 from .. import dates
 from ..staging import PathLike
-from ..tables.date_text import Stamps
+from ..tables.date_text import Timestamps
 from ..tables.file import Sheet, read_sheet, sheet_of_table
 from ..tables.numbers import parse_numbers
 from .column_setting import Choice, parse_columns
@@ -118,7 +118,7 @@ def read_records(
 ) -> Records:
     """Place and date the rows. Without `needs_zone`, an unknown clock is taken as local."""
     if stamp not in STAMPS:
-        raise InputError(f'The stamp "{stamp}" is not known. Use "end" or "start".')
+        raise InputError(f'The meaning of a timestamp cannot be "{stamp}". Use "end" or "start".')
     sheet = table.sheet
     zone = dates.parse_zone(time_zone) if time_zone else None
     calendar = find_calendar(sheet, table.headings, table.given)
@@ -129,21 +129,26 @@ def read_records(
     dated = replace(sheet, cells=sheet.cells.iloc[rows])
     placing = place_rows(dated, table.preamble, table.given | calendar, site, log)
     rows = rows[placing.listed]
-    stamps = Stamps(*(part[rows] for part in dating.stamps))
+    timestamps = Timestamps(*(part[rows] for part in dating.timestamps))
     if table.preamble.offset is not None:
-        stamps = stamps._replace(offsets=np.nan_to_num(stamps.offsets, nan=table.preamble.offset))
+        timestamps = timestamps._replace(
+            offsets=np.nan_to_num(timestamps.offsets, nan=table.preamble.offset)
+        )
     sites = placing.table[placing.listed]
     stations = pd.factorize(sites["station"].to_numpy(), sort=True)[0]
-    hours = _stated_hours(sheet.cells.iloc[rows], stamps)
+    hours = _stated_hours(sheet.cells.iloc[rows], timestamps)
     starts, closes = _starts(table, dating, stamp, log), _closes(table, dating, stamp)
     clock = Clock(sheet.name, zone, starts, closes, hours)
-    if hours is not None or is_sub_daily(stamps, stations):
+    if hours is not None or is_sub_daily(timestamps, stations):
         longitude = sites["longitude"].to_numpy()
-        if zone is None and not needs_zone and np.isnan(stamps.offsets).all():
-            stamps, longitude = stamps._replace(offsets=np.zeros(len(rows))), np.zeros(len(rows))
-        when = clock_intervals(stamps, stations, longitude, clock, log)
+        if zone is None and not needs_zone and np.isnan(timestamps.offsets).all():
+            timestamps, longitude = (
+                timestamps._replace(offsets=np.zeros(len(rows))),
+                np.zeros(len(rows)),
+            )
+        when = clock_intervals(timestamps, stations, longitude, clock, log)
     else:
-        when = calendar_intervals(stamps, stations, clock, log)
+        when = calendar_intervals(timestamps, stations, clock, log)
     records = Records(table, sheet.cells.iloc[rows], sites, when, placing.choices | calendar)
     return records.take(np.lexsort((records.instants, stations)))
 
@@ -176,10 +181,12 @@ def distinct_rows(records: Records, values: Mapping[str, Array], log: Log) -> tu
 
 
 def _dated(dating: Dating, source: str, log: Log) -> Array:
-    dated = ~np.isnat(dating.stamps.days)
-    if {"time", "hour"} & set(dating.choices) and np.isfinite(dating.stamps.seconds).mean() > 0.5:
-        is_clock = len(np.unique(dating.stamps.days)) < len(dated) / 2
-        dated &= np.isfinite(dating.stamps.seconds) | (not is_clock)
+    dated = ~np.isnat(dating.timestamps.days)
+    if {"time", "hour"} & set(dating.choices) and np.isfinite(
+        dating.timestamps.seconds
+    ).mean() > 0.5:
+        is_clock = len(np.unique(dating.timestamps.days)) < len(dated) / 2
+        dated &= np.isfinite(dating.timestamps.seconds) | (not is_clock)
     if dated.any() and not dated.all():
         log.warn(
             f"{source}: {np.sum(~dated)} rows have no date or time and were left out, first row "
@@ -188,9 +195,9 @@ def _dated(dating: Dating, source: str, log: Log) -> Array:
     return dated
 
 
-def _stated_hours(cells: pd.DataFrame, stamps: Stamps) -> Array | None:
+def _stated_hours(cells: pd.DataFrame, timestamps: Timestamps) -> Array | None:
     """The weather layer's own column of row lengths, if the rows are shorter than a day."""
-    if "hours" not in cells or np.isnan(stamps.seconds).all():
+    if "hours" not in cells or np.isnan(timestamps.seconds).all():
         return None
     hours = np.round(parse_numbers(cells["hours"]).values * 60) / 60
     return hours if ((hours > 0) & (hours <= 12)).all() and len(set(hours)) < 4 else None
@@ -198,14 +205,14 @@ def _stated_hours(cells: pd.DataFrame, stamps: Stamps) -> Array | None:
 
 def _starts(table: Table, dating: Dating, stamp: str, log: Log) -> bool:
     stated = dating.stamp or table.preamble.stamp
-    if stated and stated != stamp and np.isfinite(dating.stamps.seconds).any():
+    if stated and stated != stamp and np.isfinite(dating.timestamps.seconds).any():
         log.note(f"{table.sheet.name}: its times {stated} their intervals, and were read so.")
     return (stated or stamp) == "start"
 
 
 def _closes(table: Table, dating: Dating, stamp: str) -> bool:
-    """Most programs write a day as its first instant, but a logger stamps it when it is over."""
-    seconds = dating.stamps.seconds
+    """Most programs write a day as its first instant, but a logger writes it when it is over."""
+    seconds = dating.timestamps.seconds
     if dating.stamp or stamp == "start" or np.nan_to_num(seconds).any():
         return dating.stamp == "end"
     counter = parse_numbers(table.sheet.cells.get("RECORD", [np.nan])).values

@@ -33,7 +33,7 @@ class AmbiguousDates(InputError):
     """The cells fit both d/m/y and m/d/y."""
 
 
-class Stamps(NamedTuple):
+class Timestamps(NamedTuple):
     """A column as written. What a cell does not say is NaT or NaN."""
 
     days: Array
@@ -52,12 +52,12 @@ def to_days(
     cells fit both d/m/y and m/d/y and no order is given, it raises InputError.
     """
     remedy = "Write the dates as 2024-02-01 (year, month, day)."
-    return as_column(to_stamps(column, source, log, order=order, remedy=remedy).days)
+    return as_column(to_timestamps(column, source, log, order=order, remedy=remedy).days)
 
 
-def to_stamps(
+def to_timestamps(
     column: Any, source: object, log: Log | None, *, order: str | None, remedy: str
-) -> Stamps:
+) -> Timestamps:
     """Dates with their times and offsets. `remedy` tells the user how to settle the order."""
     series, place = pd.Series(column), place_of(column, source)
     if series.dtype.kind == "M" and series.to_numpy().dtype.kind == "M":
@@ -73,7 +73,7 @@ def to_stamps(
     dated = np.array([has_digits(text) for text in texts])
     days = _choose(readings, dated, seconds, texts, f"{place}: ", remedy)
     _refuse_half_converted(days, layouts, place)
-    _refuse_doubtful_serials(numbers[layouts == "serial", 0], place)
+    _refuse_unlikely_serials(numbers[layouts == "serial", 0], place)
     words = ~dated & np.array([not is_missing(text) for text in texts])
     if words[index].sum() > dated[index].sum():
         raise _not_a_date(f"{place}: ", texts[words.argmax()])
@@ -85,7 +85,7 @@ def to_stamps(
     monthly = (layouts == "ym") & ~np.isnat(days)
     year, month = numbers[monthly, :2].T.astype(int)
     month_days[monthly] = (month_start(year, month + 1) - days[monthly]) / DAY
-    return Stamps(days[index], seconds[index], offsets.astype(float)[index], month_days[index])
+    return Timestamps(days[index], seconds[index], offsets.astype(float)[index], month_days[index])
 
 
 def month_number(text: str) -> float:
@@ -214,7 +214,7 @@ def _refuse_half_converted(days: Array, layouts: Array, place: str) -> None:
         )
 
 
-def _refuse_doubtful_serials(serials: Array, place: str) -> None:
+def _refuse_unlikely_serials(serials: Array, place: str) -> None:
     is_unlikely = (serials < 25569) | (serials > 60000)  # before 1970 or after 2063
     if len(serials) and (is_unlikely & (serials % 1000 <= 366)).all():
         raise InputError(

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from etkit.errors import InputError
 from etkit.science import penman_monteith as pm
-from etkit.science.crop_curve import Crop, climate_adjustment, crop_coefficient
 from etkit.science.daily_terms import RADIATION_MODELS, DailyTerms, Procedures, Records
 from etkit.science.et_methods import METHODS, methods_named
 from etkit.science.refitting import refit
@@ -112,11 +111,3 @@ def test_a_refit_finds_the_coefficients_and_reports_one_on_its_bound():
     found = refit(lambda a, b: a * x + b, 3 * x + 2, {"a": 1, "b": 1})
     assert (found.coefficients, found.on_bound) == (pytest.approx({"a": 3, "b": 2}), [])
     assert refit(lambda a, b: a * x + b, 3 * x - 2, {"a": 1, "b": 1}).on_bound == ["b"]
-
-
-def test_the_crop_curve_of_fao56_examples_27_and_28():
-    kc = crop_coefficient(
-        np.array([0, 20, 40, 70, 95, 101]), Crop(0.15, 1.19, 0.35, 0.4, 25, 25, 30, 20)
-    )
-    assert kc == pytest.approx([np.nan, 0.15, 0.77, 1.19, 0.56, np.nan], abs=0.005, nan_ok=True)
-    assert 1.2 + climate_adjustment(4.6, 44, 2) == pytest.approx(1.30, abs=0.005)

@@ -24,7 +24,11 @@ def model(wind, etr=0.85, **changes):
     cold = pixels(301.0, 0.85, 0.2, overpass_wind=wind, overpass_etr=etr).item()
     hot = pixels(324.0, 0.1, 0.27).item()
     fractions = sebal.anchor_fractions(settings, cold.ndvi, hot.ndvi, wet_soil=0)
-    return sebal.calibrate(sebal.air_over(settings, SUN, cold, 1200.0), hot, fractions), hot, cold
+    return (
+        sebal.calibrate(sebal.atmospheric_forcing(settings, SUN, cold, 1200.0), hot, fractions),
+        hot,
+        cold,
+    )
 
 
 @given(
@@ -93,3 +97,22 @@ def test_the_cold_anchor_finds_scarce_crops_and_not_cool_rock():
     ndvi[-300:], lst[-300:] = 0.8, 301
     desert = anchors.Candidates(lst, ndvi, np.full(100_000, 0.2), np.zeros(100_000))
     assert ndvi[anchors.cold_anchor(desert, 5, 20, 60)] == 0.8
+
+
+def test_snow_and_water_give_half_their_net_radiation_to_the_ground():
+    surfaces = pixels(
+        np.array([271.0, 295, 313.15]), np.array([0.05, -0.2, 0.5]), np.array([0.6, 0.06, 0.25])
+    )
+    rn, g = model(2)[0].air.radiation(surfaces)
+    assert g / rn == pytest.approx([0.5, 0.5, 0.226 * 0.93875])
+
+
+def test_the_daily_slope_correction_is_at_most_a_doubling():
+    """On the equator at an equinox, a slope to the west gets the day's sunlight of level ground."""
+    fit, _, cold = model(2)
+    fit = replace(fit, air=replace(fit.air, sun=terrain.Sun(45, 90, 0, 81, 1)))
+    sloping = replace(cold, slope=terrain.Slope(np.array([0.2, 0.75]), np.zeros(2)))
+    found = fit.estimate(replace(sloping, lst=np.full(2, 295.0)))
+    at_overpass = found.layers["le"] / (0.85 / 3600 * (2.501 - 0.002361 * 21.85) * 1e6)
+    # The morning sun gives them 0.8 and 0.25 of its light on level ground.
+    assert found.fraction / at_overpass == pytest.approx([1.25, 2], rel=1e-4)

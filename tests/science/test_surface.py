@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from etkit.science import surface, terrain, vegetation_et
-from etkit.science.solar import declination, sunset_hour_angle
+from etkit.science import surface
 
 
 def test_metric_correction_of_a_300_k_pixel():
@@ -29,44 +28,57 @@ def test_a_grey_surface_has_its_reflectance_for_albedo():
     assert surface.liang_albedo([0.3] * 6) == pytest.approx(0.3 - 0.0018 / 1.016)
 
 
-def test_the_vegetation_index_gives_dry_desert_nothing_and_a_full_crop_its_due():
-    ndvi = np.array([0.05, 0.14, 0.95])
-    assert vegetation_et.crop_coefficient(ndvi, 0) == pytest.approx([0, 0, 1.1])
-    assert vegetation_et.crop_coefficient(ndvi, 1) == pytest.approx([1.2, 1.2, 1.1])
+def test_the_other_leaf_area_equations():
+    assert surface.cubic_leaf_area_index(np.array([-0.1, 0.5, 0.9])) == pytest.approx([0, 1.375, 6])
+    assert surface.leaf_area_index(np.array([0.687, 0.6871])) == pytest.approx([5.804, 6], abs=1e-3)
+    # SAVI = 1.1 x 0.6 x 0.4 / 0.5 = 0.528, and -ln(0.162 / 0.59) / 0.91 = 1.4204
+    assert surface.leaf_area_from_ndvi(0.6) == pytest.approx(1.4204, abs=1e-4)
 
 
-def test_a_sheared_grid_gives_the_true_slope():
-    steps = np.array([[500, 0], [-300, -500]])
-    east, north = np.tensordot(steps.T, np.mgrid[:3, :3][::-1], 1)
-    slope = terrain.slope_of(0.2 * east + 0.05 * north, steps)
-    assert np.ravel(slope) == pytest.approx([0.2, 0.05])
+def test_albedo_of_a_green_field():
+    bands = [0.03, 0.06, 0.04, 0.45, 0.2, 0.1]
+    assert surface.tasumi_albedo(bands) == pytest.approx(0.18659)
+    assert surface.liang_albedo(bands) == pytest.approx((0.20793 - 0.0018) / 1.016)
+    thematic_mapper = 0.293, 0.274, 0.233, 0.157, 0.033, 0.011
+    found = surface.top_of_atmosphere_albedo(bands, thematic_mapper, 0.77, 0.03)
+    assert found == pytest.approx((0.1129 - 0.03) / 0.5929)
 
 
-def duffie_beckman(latitude, doy, angle, slope, aspect):
-    phi, delta, azimuth = np.radians(latitude), declination(doy), aspect - np.pi
-    sin, cos = np.sin, np.cos
-    return (
-        sin(delta) * sin(phi) * cos(slope)
-        - sin(delta) * cos(phi) * sin(slope) * cos(azimuth)
-        + cos(delta) * cos(phi) * cos(slope) * cos(angle)
-        + cos(delta) * sin(phi) * sin(slope) * cos(azimuth) * cos(angle)
-        + cos(delta) * sin(azimuth) * sin(slope) * sin(angle)
-    ) / cos(slope)
+@pytest.mark.parametrize(
+    ("green", "nir", "swir1", "ndvi", "is_water"),
+    [
+        (0.10, 0.12, 0.03, 0.15, True),  # a silty river
+        (0.04, 0.03, 0.01, 0.5, True),  # a clear lake, whose NDVI is noise
+        (0.01, 0.005, 0.02, 0.3, True),  # nothing else is so dark
+        (0.08, 0.40, 0.06, 0.7, False),  # flooded rice
+        (0.20, 0.30, 0.40, 0.1, False),  # desert
+        (0.02, 0.04, 0.05, 0.3, False),  # a burnt field
+    ],
+)
+def test_water_is_told_by_its_colour(green, nir, swir1, ndvi, is_water):
+    assert surface.looks_like_water(green, nir, swir1, ndvi) == is_water
 
 
-@pytest.mark.parametrize("latitude", [-35, 32, 70])
-@pytest.mark.parametrize("aspect", np.radians([0, 90, 200, 270]))
-def test_sunlight_on_a_tilted_dem_follows_duffie_and_beckman(latitude, aspect):
-    tilt, doy = np.radians(12), 105
-    south, east = 30 * np.mgrid[:3, :3]
-    slope = terrain.slope_of(
-        -np.tan(tilt) * (east * np.sin(aspect) - south * np.cos(aspect)), [[30, 0], [0, -30]]
-    )
-    sun = terrain.sun_at(latitude, 0, doy, 10.5)
-    assert slope.degrees == pytest.approx(12)
-    expected = duffie_beckman(latitude, doy, np.pi / 12 * -1.5, tilt, aspect)
-    assert terrain.incidence(sun, slope) == pytest.approx(expected, abs=1e-3)
+def test_water_gets_a_negative_ndvi_and_black_gets_0():
+    assert surface.water_ndvi(np.array([0.15, 0, -0.3])) == pytest.approx([-0.15, -0.001, -0.3])
+    assert list(surface.is_water(np.array([-0.001, 0]))) == [True, False]
+    assert surface.normalised_difference(0.0, 0.0) == 0
 
-    day = np.linspace(-1, 1, 2001) * sunset_hour_angle(latitude, doy)
-    tilted, level = (duffie_beckman(latitude, doy, day, s, aspect).sum() for s in (tilt, 0))
-    assert terrain.daily_exposure(sun, slope) == pytest.approx(tilted / level, abs=1e-3)
+
+def test_the_atmospheric_correction_undoes_what_the_air_does():
+    correction = surface.AtmosphericCorrection(0.03, 0.85, 0.01, 0.9)
+    red, nir = 0.03 + 0.85 * 0.05, 0.01 + 0.9 * 0.45
+    assert correction.surface_ndvi((nir - red) / (nir + red), nir + red) == pytest.approx(0.8)
+    assert correction.surface_ndvi(0.9, 0.4) == 1  # less red than the air alone gives
+    assert correction.surface_ndvi(-0.99, 0.4) == -1
+    assert surface.AtmosphericCorrection().surface_ndvi(0.37) == 0.37
+
+
+def test_the_correction_of_a_clear_day_follows_tasumi():
+    red = 0.951, -0.00033, 0.00028, 0.0875, 0.1014, 0.286
+    nir = 0.375, -0.00048, 0.005018, 0.1355, 0.6621, 0.189
+    # At 90 kPa the air holds 21 mm of water. The exponents are -0.12308 and -0.284078.
+    down = 0.951 * np.exp(-0.12308 / 0.8) + 0.1014, 0.375 * np.exp(-0.284078 / 0.8) + 0.6621
+    up = 0.951 * np.exp(-0.12308) + 0.1014, 0.375 * np.exp(-0.284078) + 0.6621
+    expected = 0.286 * (1 - down[0]), down[0] * up[0], 0.189 * (1 - down[1]), down[1] * up[1]
+    assert surface.clear_day_correction(red, nir, 0.8, 90) == pytest.approx(expected)

@@ -67,3 +67,17 @@ def test_monthly_weather_gives_about_the_same_season():
 def test_a_season_that_cannot_be_made_is_refused(crop, planting, message):
     with pytest.raises(InputError, match=message):
         crop_et(WEATHER, crop, planting)
+
+
+@pytest.mark.parametrize(("kc_end", "adjusted"), [(0.45, 0.45), (0.5, 0.608), (0.9, 1.008)])
+def test_kc_end_is_adjusted_only_above_0_45(kc_end, adjusted):
+    # For a crop 3 m tall, 0.04 x (4.6 - 2) - 0.004 x (44 - 45) = 0.108 is added.
+    changes = {"kc_end": kc_end, "height_m": 3}
+    season = crop_et(WEATHER, "maize_grain", "1991-04-15", changes=changes)
+    assert season["kc"].iloc[-1] == pytest.approx(adjusted)
+
+
+def test_a_months_rain_is_shared_among_its_days():
+    months = monthly_weather(WEATHER).assign(rain=62.0)
+    rain = crop_et(months, "cotton", "1992-04-01").set_index("date")["rain"]
+    assert (rain["1992-05-09"], rain["1992-06-09"]) == pytest.approx((2, 62 / 30))

@@ -197,3 +197,20 @@ def test_real_wapor_dekads_add_up_to_january(data):
 def test_unusable_fields_are_refused(tmp_path, fields, message):
     with pytest.raises(InputError, match=message):
         field_et([eta(tmp_path)], fields)
+
+
+def test_rasters_of_one_date_count_by_their_valid_share(tmp_path):
+    cloudy = np.full((4, 4), np.nan)
+    cloudy[0] = 9
+    rasters = [eta(tmp_path, np.full((4, 4), 4)), eta(tmp_path, cloudy, model="SSEBop")]
+    (mean,) = field_et(rasters, shapes_of(box(0, 0, 4, 4))).fields["mean"]
+    assert mean == pytest.approx((4 * 1 + 9 * 0.25) / 1.25)
+
+
+def test_periods_count_by_their_length(tmp_path):
+    rasters = [
+        total(tmp_path, np.full((4, 4), 60), (6, 1), (6, 30)),
+        total(tmp_path, np.full((4, 4), 60), (8, 1), (8, 10)),
+    ]
+    (field,) = field_et(rasters, shapes_of(box(0, 0, 4, 4))).fields.itertuples()
+    assert (field.mean, field.unit) == (pytest.approx(120 / 40), "mm/day")

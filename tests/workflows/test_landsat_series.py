@@ -160,7 +160,7 @@ def test_a_broken_copy_gives_way_to_a_sound_one(sample, scenes, series, alone):
     cut_short(band_of(scene, "B5"))
     result = series()
     assert list(result.summary["source"]) == [str(archive)]
-    assert "stands in for a better copy" in result.summary["warnings"][0]
+    assert "was used in place of a better copy" in result.summary["warnings"][0]
     assert_holds(result.eta[0], alone(archive)["eta"])
     assert list(series().summary["status"]) == ["unchanged"]
     band_of(scene, "B5").unlink()
@@ -232,7 +232,10 @@ def test_a_scene_far_from_the_weather_does_not_stretch_the_grid(data, sample, sc
     ("options", "message"),
     [
         ({"model": "metric"}, "There is no model"),
-        ({"model": "ssebop", "settings": MapSettings(ssebop=SsebopSettings("fixed"))}, "A fixed cold limit"),
+        (
+            {"model": "ssebop", "settings": MapSettings(ssebop=SsebopSettings("fixed"))},
+            "A fixed cold limit",
+        ),
         ({"area": Area(dem="absent.tif")}, "absent.tif cannot be read"),
         ({"max_cloud": 101}, "from 0 to 100"),
         (

@@ -155,3 +155,17 @@ def test_cancelling_keeps_the_earlier_result(tmp_path):
         season(tmp_path, rasters, 0, 1, engine=Engine(1, 1, 4), log=log)
     assert set(tmp_path.rglob("*")) == files
     assert read(earlier.total).max() == read(earlier.monthly[0]).max() == 5
+
+
+def test_a_composite_stands_at_its_middle_day(tmp_path):
+    info = RasterInfo("etf", day(0), day(8), reference="grass", factor=1)
+    composite = save(tmp_path / "composite.tif", np.float32([[0.4]]), info=info)
+    result = season(tmp_path, [composite, etf(tmp_path, 12, 0.8)], 8, 8)
+    assert read(result.total).item() == pytest.approx(5 * 0.6)  # half way from day 4 to day 12
+
+
+def test_dew_counts_as_no_et(tmp_path):
+    table, log = weather([5, -1.5, 5], range(3)), Log()
+    result = season(tmp_path, [etf(tmp_path, 1, 0.5)], 0, 2, table, log=log)
+    assert read(result.total).item() == pytest.approx(0.5 * (5 + 0 + 5))
+    assert "1 negative daily reference values" in " ".join(log.notes)

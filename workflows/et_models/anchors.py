@@ -1,4 +1,4 @@
-"""SEBAL's two anchors: found in a survey or placed by the user, and judged."""
+"""SEBAL's two anchors: found among the candidate pixels or placed by the user, and judged."""
 
 from __future__ import annotations
 
@@ -11,52 +11,56 @@ from ...science import anchors as rules
 from ...science.arrays import Array
 from ...science.map_settings import SebalSettings
 from ...science.surface import is_water
-from ..maps.candidate_pixels import NoCandidates, Survey
+from ..maps.candidate_pixels import CandidatePixels, NoCandidates
 from ..maps.fitted_model import Anchor
-from ..maps.scene_inputs import Landscape
+from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Needs
 
 LEAST_CONTRAST = 2.0  # K
 LOW_CONTRAST = 5.0
-GREEN_ENOUGH, BARE_ENOUGH = 0.6, 0.3  # NDVI beyond which an anchor is doubted
+GREEN_ENOUGH, BARE_ENOUGH = 0.6, 0.3  # NDVI beyond which an anchor gets a warning
 NO_CROP, NO_BARE_SOIL = 0.3, 0.6  # NDVI beyond which an automatic anchor is refused
 GENTLE_SLOPE = 5  # degrees
 LIKE_HEIGHT = 300  # m from the station's
 NEAR_STATION = 50_000  # m
 
 
-def anchor_at(landscape: Landscape, kind: str, point: Point, needs: Needs) -> Anchor:
+def anchor_at(scene_inputs: SceneInputs, kind: str, point: Point, needs: Needs) -> Anchor:
     """The anchor under a point in any CRS."""
-    grid = landscape.grid
+    grid = scene_inputs.grid
     row, column = grid.pixel(*transform(point.x, point.y, point.crs or grid.crs, grid.crs))
     if not (0 <= row < grid.height and 0 <= column < grid.width):
         raise InputError(
             f"The {kind} anchor ({point.x:.8g}, {point.y:.8g}) is outside the image. Click it on "
             "the map again, or give its CRS after it, as in 287250,6079210 [EPSG:32719]."
         )
-    return _anchor(landscape, kind, int(row), int(column), needs, is_manual=True)
+    return _anchor(scene_inputs, kind, int(row), int(column), needs, is_manual=True)
 
 
 class AnchorSearch:
-    """Picks the automatic anchors. The same survey and settings always give the same ones."""
+    """Picks the automatic anchors. The same candidates and settings always give the same ones."""
 
     def __init__(
-        self, landscape: Landscape, survey: Survey, settings: SebalSettings, needs: Needs
+        self,
+        scene_inputs: SceneInputs,
+        candidate_pixels: CandidatePixels,
+        settings: SebalSettings,
+        needs: Needs,
     ) -> None:
-        self._landscape, self._survey, self._settings, self._needs = (
-            landscape,
-            survey,
+        self._scene_inputs, self._pixels, self._settings, self._needs = (
+            scene_inputs,
+            candidate_pixels,
             settings,
             needs,
         )
-        above_station = survey.elevation - np.float32(landscape.elevation)
+        above_station = candidate_pixels.elevation - np.float32(scene_inputs.elevation)
         self._candidates = rules.Candidates(
-            lst=survey.lst + settings.lapse_rate * above_station,
-            ndvi=survey.ndvi,
-            albedo=survey.albedo,
-            unevenness=survey.unevenness,
+            lst=candidate_pixels.lst + settings.lapse_rate * above_station,
+            ndvi=candidate_pixels.ndvi,
+            albedo=candidate_pixels.albedo,
+            unevenness=candidate_pixels.unevenness,
             preferences=(
-                survey.slope <= GENTLE_SLOPE,
+                candidate_pixels.slope <= GENTLE_SLOPE,
                 np.abs(above_station) <= LIKE_HEIGHT,
                 self._near_station(),
             ),
@@ -85,21 +89,21 @@ class AnchorSearch:
         return anchor
 
     def _at(self, kind: str, index: int) -> Anchor:
-        row, column = int(self._survey.rows[index]), int(self._survey.columns[index])
-        return _anchor(self._landscape, kind, row, column, self._needs, is_manual=False)
+        row, column = int(self._pixels.rows[index]), int(self._pixels.columns[index])
+        return _anchor(self._scene_inputs, kind, row, column, self._needs, is_manual=False)
 
     def _near_station(self) -> Array:
         """Judged once for each square of 64 pixels, since a weather grid has many stations."""
-        rows, columns = self._survey.rows // 64, self._survey.columns // 64
+        rows, columns = self._pixels.rows // 64, self._pixels.columns // 64
         top, left = rows.min(), columns.min()
         down, across = np.ogrid[top : rows.max() + 1, left : columns.max() + 1]
-        distance = self._landscape.weather.distance_to_station(64 * down + 32, 64 * across + 32)
+        distance = self._scene_inputs.weather.distance_to_station(64 * down + 32, 64 * across + 32)
         is_near = np.broadcast_to(distance <= NEAR_STATION, (down.size, across.size))
         return is_near[rows - top, columns - left]
 
 
 def check_pair(hot: Anchor, cold: Anchor, lapse_rate: float) -> list[str]:
-    """The reasons to doubt a pair of anchors. An unusable pair is an error."""
+    """The warnings about a pair of anchors. An unusable pair is an error."""
     contrast = (
         hot.pixel.lst - cold.pixel.lst + lapse_rate * (hot.pixel.elevation - cold.pixel.elevation)
     )
@@ -112,7 +116,7 @@ def check_pair(hot: Anchor, cold: Anchor, lapse_rate: float) -> list[str]:
             f"The hot anchor ({hot.pixel.lst:.1f} K) must be at least {LEAST_CONTRAST:g} K hotter "
             f"than the cold anchor ({cold.pixel.lst:.1f} K). {remedy}"
         )
-    doubts = {
+    warnings = {
         f"The cold anchor has an NDVI of only {cold.pixel.ndvi:.2f}: the scene is hazy, or the "
         "anchor is not a crop at full cover, and ET may be far off.": (
             0 <= cold.pixel.ndvi < GREEN_ENOUGH
@@ -127,22 +131,24 @@ def check_pair(hot: Anchor, cold: Anchor, lapse_rate: float) -> list[str]:
     }
     for anchor in (hot, cold):
         degrees = float(anchor.pixel.slope.degrees) if anchor.pixel.slope else 0
-        doubts[
+        warnings[
             f"The {anchor.kind} anchor is on a slope of {degrees:.0f} degrees, whose sunlight then "
             "shifts the whole map. Move it to level ground."
         ] = degrees > 2 * GENTLE_SLOPE
-    return [doubt for doubt, applies in doubts.items() if applies]
+    return [warning for warning, applies in warnings.items() if applies]
 
 
 def _anchor(
-    landscape: Landscape, kind: str, row: int, column: int, needs: Needs, *, is_manual: bool
+    scene_inputs: SceneInputs, kind: str, row: int, column: int, needs: Needs, *, is_manual: bool
 ) -> Anchor:
     with np.errstate(all="ignore"):
-        pixel = landscape.pixels(landscape.read(Window(row, column, 1, 1), needs), needs).item()
-    x, y = landscape.grid.position(row, column)
+        pixel = scene_inputs.pixels(
+            scene_inputs.read(Window(row, column, 1, 1), needs), needs
+        ).item()
+    x, y = scene_inputs.grid.position(row, column)
     if not pixel.valid:
         raise InputError(
             f"The {kind} anchor ({x:.8g}, {y:.8g}) is on a pixel without data: under cloud, shadow "
             "or the mask, or in a gap. Move it to a clear pixel."
         )
-    return Anchor(kind, Point(x, y, landscape.grid.crs), pixel, is_manual)
+    return Anchor(kind, Point(x, y, scene_inputs.grid.crs), pixel, is_manual)

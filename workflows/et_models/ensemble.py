@@ -28,7 +28,7 @@ def fit_members(members: Sequence[EtModel], fitting: Fitting) -> list[Model]:
         except NoCandidates as error:
             failures[member.name] = error
             continue
-        fitting.landscape.weather.require(models[-1].needs - {"c_factor"}, member.name)
+        fitting.scene_inputs.weather.require(models[-1].needs - {"c_factor"}, member.name)
     if len(models) < min(len(members), 2):
         raise next(iter(failures.values()))
     for reason in dict.fromkeys(map(str, failures.values())):

@@ -13,9 +13,9 @@ from ...science.map_settings import MapSettings
 from ...science.settings import Settings
 from ...science.surface import AtmosphericCorrection
 from ...science.terrain import Sun
-from ..maps.candidate_pixels import NoCandidates, Survey, survey
+from ..maps.candidate_pixels import CandidatePixels, NoCandidates, find_candidates
 from ..maps.fitted_model import Model
-from ..maps.scene_inputs import Landscape
+from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Needs
 
 Found = TypeVar("Found")
@@ -59,15 +59,15 @@ class Fitting:
 
     settings: MapSettings
     sun: Sun
-    correction: AtmosphericCorrection
+    atmospheric_correction: AtmosphericCorrection
     log: Log
-    image: Landscape | None = None
+    image: SceneInputs | None = None
     needs: Needs = frozenset()
     engine: Engine = field(default_factory=Engine)
     _found: dict[Any, Any] = field(default_factory=dict)
 
     @property
-    def landscape(self) -> Landscape:
+    def scene_inputs(self) -> SceneInputs:
         if self.image is None:
             raise NoCandidates("This model calibrates itself on a whole image.")
         return self.image
@@ -78,11 +78,11 @@ class Fitting:
             self._found[find] = find(self)
         return self._found[find]
 
-    def candidates(self) -> Survey:
+    def candidates(self) -> CandidatePixels:
         """A sample of the clear land."""
         return self.once(_candidates)
 
 
-def _candidates(fitting: Fitting) -> Survey:
+def _candidates(fitting: Fitting) -> CandidatePixels:
     needs = fitting.needs & _OF_CANDIDATES
-    return survey(fitting.landscape, needs, fitting.engine, fitting.log.part(0, 0.3))
+    return find_candidates(fitting.scene_inputs, needs, fitting.engine, fitting.log.part(0, 0.3))

@@ -18,7 +18,7 @@ from ...science.lattice import bilinear
 from ...science.map_settings import SsebopSettings
 from ...science.surface import is_water
 from ..maps.candidate_pixels import NoCandidates, neighbourhood
-from ..maps.scene_inputs import Landscape, cut
+from ..maps.scene_inputs import SceneInputs, cut
 from ..maps.surface_source import Needs
 
 ORIGIN = 15  # of the cells in a metric CRS, which puts their edges on Landsat's pixel edges
@@ -67,18 +67,21 @@ class FanoField:
 
 
 def fano_field(
-    landscape: Landscape, settings: SsebopSettings, needs: Needs, engine: Engine, log: Log
+    scene_inputs: SceneInputs, settings: SsebopSettings, needs: Needs, engine: Engine, log: Log
 ) -> FanoField:
     """The field over the window to map, from its neighbourhood and the cells around it."""
-    cells = _Cells(landscape.grid, settings.fano_cell)
-    parts = [neighbourhood(landscape), landscape.window.grown(math.ceil(1.5 * max(cells.size)))]
-    if not parts[0].overlap(landscape.anchor_window):
-        parts.append(landscape.anchor_window)
-    region = _union(parts).overlap(landscape.grid.window) or landscape.window
+    cells = _Cells(scene_inputs.grid, settings.fano_cell)
+    parts = [
+        neighbourhood(scene_inputs),
+        scene_inputs.window.grown(math.ceil(1.5 * max(cells.size))),
+    ]
+    if not parts[0].overlap(scene_inputs.anchor_window):
+        parts.append(scene_inputs.anchor_window)
+    region = _union(parts).overlap(scene_inputs.grid.window) or scene_inputs.window
     rows, columns = (np.floor(centres).astype(int) for centres in cells.of(region))
     first = int(rows[0]), int(columns[0])
     totals = _sums(
-        landscape, region, rows - first[0], columns - first[1], settings, needs, engine, log
+        scene_inputs, region, rows - first[0], columns - first[1], settings, needs, engine, log
     )
 
     def sums(*kinds: int) -> fano.Sums:
@@ -92,14 +95,14 @@ def fano_field(
     if not sums(*chosen).pixels.any():
         raise NoCandidates(
             "No valid land is left for FANO's cold limit: the image, or the anchor area within it, "
-            "holds only cloud, water, masked pixels or no-data. " + landscape.no_land_remedy()
+            "holds only cloud, water, masked pixels or no-data. " + scene_inputs.no_land_remedy()
         )
     c = fano.c_factors(sums(*range(_KINDS)), sums(*land, *chosen), sums(*chosen), first, settings)
     return FanoField(cells, first, c)
 
 
 def _sums(
-    landscape: Landscape,
+    scene_inputs: SceneInputs,
     region: Window,
     rows: Array,
     columns: Array,
@@ -110,7 +113,7 @@ def _sums(
 ) -> Array:
     """The members of `fano.Sums` by cell row, cell column and kind of pixel."""
     needs = (needs | {"wetness"}) - {settings.reference}
-    sun, grid = landscape.source.acquisition.sun, landscape.grid
+    sun, grid = scene_inputs.source.acquisition.sun, scene_inputs.grid
     shape = len(fano.Sums._fields), rows[-1] + 1, columns[-1] + 1, _KINDS
     cell_side = np.bincount(columns).max()
     stride = max(1, cell_side // CELL_SAMPLE) if grid.width * grid.height > LARGE else 1
@@ -120,20 +123,21 @@ def _sums(
             slice(-window.row % stride, None, stride),
             slice(-window.column % stride, None, stride),
         )
-        pixels = landscape.pixels(cut(landscape.read(window, needs), index), needs)
+        pixels = scene_inputs.pixels(cut(scene_inputs.read(window, needs), index), needs)
         down, across = (
             part[within] for part, within in zip((rows, columns), window.within(region))
         )
         is_dry = pixels.wetness is None or pixels.wetness < settings.fano_wetness
         kind = (
-            ~is_water(pixels.ndvi) * (_MOIST + is_dry) + _CHOSEN * landscape.eligible(window)[index]
+            ~is_water(pixels.ndvi) * (_MOIST + is_dry)
+            + _CHOSEN * scene_inputs.eligible(window)[index]
         )
         cell = (down[index[0], None] - down[0]) * shape[2] + across[index[1]]
         key = (cell * _KINDS + kind)[pixels.valid]
         dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
         quantities: tuple[Array, ...] = (
             1,
-            landscape.haze.surface_ndvi(pixels.ndvi),
+            scene_inputs.atmospheric_correction.surface_ndvi(pixels.ndvi),
             pixels.lst,
             np.clip(dt, settings.dt_min, settings.dt_max),
             pixels.weather["tmax"] + ZERO_CELSIUS,
@@ -148,9 +152,11 @@ def _sums(
 
     totals = np.zeros(shape)
     # Blocks of a fixed size fix the order of the additions, whatever the engine's settings.
-    blocks = region.tiles(TILE, grid.width if landscape.source.is_striped else Engine.block_width)
-    will_recur = len(blocks) > FEW_BLOCKS and blocks == landscape.blocks(engine)
-    with landscape.spill.recording() if will_recur else nullcontext():
+    blocks = region.tiles(
+        TILE, grid.width if scene_inputs.source.is_striped else Engine.block_width
+    )
+    will_recur = len(blocks) > FEW_BLOCKS and blocks == scene_inputs.blocks(engine)
+    with scene_inputs.spill.recording() if will_recur else nullcontext():
         for _, (top, part) in engine.map(sum_block, blocks, log):
             totals[:, top : top + part.shape[1]] += part
     return totals

@@ -25,10 +25,10 @@ from ..area import Area
 from ..et_map import EtMap
 from ..maps.fitted_model import Model, daily_et
 from ..maps.image_weather import join_weather
-from ..maps.map_weather import Typed
+from ..maps.map_weather import ManualValue
 from ..maps.pixel_counts import flag_key, report_flags
 from ..maps.rendering import render, reserve
-from ..maps.scene_inputs import Landscape
+from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Acquisition, SurfaceSource
 from .ensemble import fit_members
 from .entry import Fitting
@@ -45,20 +45,20 @@ def with_weather(
     source: SurfaceSource,
     area: Area,
     weather: WeatherLike | None,
-    typed: Mapping[str, Typed | None],
+    manual: Mapping[str, ManualValue | None],
     model: str,
     settings: MapSettings,
     log: Log,
-) -> Landscape:
+) -> SceneInputs:
     """The image under a weather layer, values entered manually, or both, as `model` needs it."""
     members = members_of(model)
     at_overpass = any(member.uses_overpass_weather for member in members)
     soil = settings.sebal if any(member.uses_rain for member in members) else None
-    return join_weather(source, area, weather, typed, at_overpass, soil, log)
+    return join_weather(source, area, weather, manual, at_overpass, soil, log)
 
 
 def map_et(
-    landscape: Landscape,
+    scene_inputs: SceneInputs,
     model: str,
     outputs: Mapping[str, PathLike],
     settings: MapSettings,
@@ -67,15 +67,17 @@ def map_et(
 ) -> EtMap:
     """Fit the model and write the `outputs`, all of them or none."""
     entry, chosen = model_named(model), members_of(model)
-    acquisition, day = landscape.source.acquisition, landscape.weather.date
+    acquisition, day = scene_inputs.source.acquisition, scene_inputs.weather.date
     check_sun(acquisition, log)
-    with Staging(landscape.files) as staging, closing(landscape.spill):
+    with Staging(scene_inputs.files) as staging, closing(scene_inputs.spill):
         drafts = reserve(staging, outputs, ("eta", "etf", "quality", *entry.layers))
-        image = landscape, surface_needs(model, settings), engine
-        fitting = Fitting(settings, acquisition.sun, landscape.haze, log.part(0, 0.3), *image)
+        image = scene_inputs, surface_needs(model, settings), engine
+        fitting = Fitting(
+            settings, acquisition.sun, scene_inputs.atmospheric_correction, log.part(0, 0.3), *image
+        )
         members = fit_members(chosen, fitting)
         needs = frozenset().union(*(member.needs for member in members))
-        inputs = landscape.description()
+        inputs = scene_inputs.description()
         info = RasterInfo(
             "eta",
             date=day,
@@ -87,13 +89,15 @@ def map_et(
             settings={**inputs, **{m.key: {**m.settings, **_anchor_points(m)} for m in members}},
         )
         targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
-        paint = partial(_paint, members, "quality" in targets)
+        compute_block = partial(_compute_block, members, "quality" in targets)
         previewed = ("eta", "ndvi", "lst") if "lst" in needs else ("eta", "ndvi")
-        rendered = render(landscape, needs, paint, targets, previewed, engine, log.part(0.3, 1))
-    report_flags(members, rendered.tally, log)
+        rendered = render(
+            scene_inputs, needs, compute_block, targets, previewed, engine, log.part(0.3, 1)
+        )
+    report_flags(members, rendered.pixel_counts, log)
     if entry.warn:
-        entry.warn(rendered.tally, log)
-    return EtMap(model, members, acquisition, day, landscape.weather, inputs, rendered)
+        entry.warn(rendered.pixel_counts, log)
+    return EtMap(model, members, acquisition, day, scene_inputs.weather, inputs, rendered)
 
 
 def check_sun(acquisition: Acquisition, log: Log) -> None:
@@ -112,13 +116,14 @@ def check_sun(acquisition: Acquisition, log: Log) -> None:
         log.warn("The scene is simulated. The result shows how ETkit works, and measures nothing.")
 
 
-def _paint(
-    members: Sequence[Model], with_quality: bool, pixels: Pixels, tally: Counter[str]
+def _compute_block(
+    members: Sequence[Model], with_quality: bool, pixels: Pixels, pixel_counts: Counter[str]
 ) -> dict[str, Array]:
     layers, estimates = daily_et(members, pixels)
     valid = pixels.valid & np.isfinite(layers["eta"])
-    tally["void"] += np.count_nonzero(pixels.valid) - np.count_nonzero(valid)
-    tally["microns"] += round(1000 * float(layers["eta"][valid].sum()))
+    pixel_counts["invalid"] += np.count_nonzero(pixels.valid) - np.count_nonzero(valid)
+    # In thousandths of a mm, since whole numbers add up alike in any order of the blocks.
+    pixel_counts["eta_sum"] += round(1000 * float(layers["eta"][valid].sum()))
     shared = {
         Flag.SPARSE: pixels.ndvi < SPARSE_NDVI,
         Flag.WATER: is_water(pixels.ndvi),
@@ -130,7 +135,7 @@ def _paint(
     for key, flags in groups.items():
         for flag, where in flags.items():
             if np.ndim(where) or where:
-                tally[flag_key(key, flag)] += np.count_nonzero(where & valid)
+                pixel_counts[flag_key(key, flag)] += np.count_nonzero(where & valid)
                 if with_quality:
                     quality |= where * np.uint8(flag)
     return {**layers, "valid": valid, "quality": quality, "ndvi": pixels.ndvi, "lst": pixels.lst}

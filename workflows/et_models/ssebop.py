@@ -16,10 +16,10 @@ from ...science.map_settings import SsebopSettings
 from ...science.pixels import Estimate, Pixels
 from ...science.quality import SPARSE_NDVI, Flag
 from ...science.terrain import Sun
-from ..maps.candidate_pixels import NoCandidates, Survey
+from ..maps.candidate_pixels import CandidatePixels, NoCandidates
 from ..maps.fitted_model import Model
 from ..maps.pixel_counts import flag_key, share
-from ..maps.scene_inputs import Landscape
+from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Needs
 from .entry import EtModel, Fitting
 from .fano_field import fano_field
@@ -48,33 +48,35 @@ def needs_of(settings: SsebopSettings) -> Needs:
 
 
 def fit_ssebop(
-    landscape: Landscape,
+    scene_inputs: SceneInputs,
     settings: SsebopSettings,
-    survey: Callable[[], Survey],
+    candidate_pixels: Callable[[], CandidatePixels],
     engine: Engine,
     log: Log,
 ) -> Model:
     """Find the cold limit, for `settings` from `resolve`."""
     needs = needs_of(settings)
-    landscape.weather.require(needs, "SSEBop")
+    scene_inputs.weather.require(needs, "SSEBop")
     if settings.cold_limit == "automatic":
-        settings = replace(settings, cold_limit=_suitable_method(landscape, settings, survey, log))
+        settings = replace(
+            settings, cold_limit=_suitable_method(scene_inputs, settings, candidate_pixels, log)
+        )
     c = settings.c_factor
     if settings.cold_limit == "fano":
-        field = fano_field(landscape, settings, needs, engine, log)
-        landscape.weather.add_field("c_factor", field.read)
+        field = fano_field(scene_inputs, settings, needs, engine, log)
+        scene_inputs.weather.add_field("c_factor", field.read)
         facts: dict[str, Any] = {"Cold limit": "FANO", "c factor, least to greatest": field.range}
         needs |= {"c_factor"}
     else:
         if settings.cold_limit != "fixed" or c is None:
-            c = scene_c_factor(landscape, settings, survey())
+            c = scene_c_factor(scene_inputs, settings, candidate_pixels())
         facts = {"Cold limit": f"c factor ({settings.cold_limit})", "c": f"{c:.4f}"}
         if not USUAL_C[0] <= c <= USUAL_C[1]:
             log.warn(
                 f"SSEBop's c factor is {c:.3f}, and 0.96 to 1.0 is usual. Check the maximum air "
                 "temperature, and look for unmasked cloud."
             )
-    model = ssebop_model(settings, landscape.source.acquisition.sun, c)
+    model = ssebop_model(settings, scene_inputs.source.acquisition.sun, c)
     return replace(model, needs=needs, facts=facts)
 
 
@@ -94,12 +96,14 @@ def ssebop_model(settings: SsebopSettings, sun: Sun, c_factor: float | None = No
     return Model(SSEBOP.key, estimate, needs_of(settings), settings.reference, factor, used)
 
 
-def scene_c_factor(landscape: Landscape, settings: SsebopSettings, survey: Survey) -> float:
+def scene_c_factor(
+    scene_inputs: SceneInputs, settings: SsebopSettings, candidate_pixels: CandidatePixels
+) -> float:
     """The c factor as a statistic of the well-watered pixels."""
-    ratios = _green_ratios(landscape, settings, survey)
+    ratios = _green_ratios(scene_inputs, settings, candidate_pixels)
     if len(ratios) < ssebop.LEAST_GREEN_PIXELS:
         raise NoCandidates(
-            f"{len(ratios)} pixels have an NDVI above {_green_ndvi(landscape, settings):g}, "
+            f"{len(ratios)} pixels have an NDVI above {_green_ndvi(scene_inputs, settings):g}, "
             f"and a c factor needs {ssebop.LEAST_GREEN_PIXELS}. Set the cold limit to FANO, or "
             "give a fixed c factor."
         )
@@ -107,12 +111,15 @@ def scene_c_factor(landscape: Landscape, settings: SsebopSettings, survey: Surve
 
 
 def _suitable_method(
-    landscape: Landscape, settings: SsebopSettings, survey: Callable[[], Survey], log: Log
+    scene_inputs: SceneInputs,
+    settings: SsebopSettings,
+    candidate_pixels: Callable[[], CandidatePixels],
+    log: Log,
 ) -> Any:
-    if landscape.source.acquisition.reflectance == "surface":
+    if scene_inputs.source.acquisition.reflectance == "surface":
         log.note("SSEBop's cold limit is by FANO, which suits surface-reflectance NDVI.")
         return "fano"
-    green = len(_green_ratios(landscape, settings, survey()))
+    green = len(_green_ratios(scene_inputs, settings, candidate_pixels()))
     if green >= ssebop.LEAST_GREEN_PIXELS:
         log.note(
             "SSEBop's cold limit is by the c factor of the greenest pixels, since FANO runs low "
@@ -120,32 +127,36 @@ def _suitable_method(
         )
         return "percentile"
     log.warn(
-        f"{green} pixels have an NDVI above {_green_ndvi(landscape, settings):g}, too few for a c "
-        "factor, so SSEBop's cold limit is by FANO. That assumes surface-reflectance NDVI, and "
+        f"{green} pixels have an NDVI above {_green_ndvi(scene_inputs, settings):g}, too few for a "
+        "c factor, so SSEBop's cold limit is by FANO. That assumes surface-reflectance NDVI, and "
         "reads low on a Level-1 or hazy scene. Prefer the Level-2 product."
     )
     return "fano"
 
 
-def _green_ndvi(landscape: Landscape, settings: SsebopSettings) -> float:
-    usual = 0.75 if landscape.source.acquisition.reflectance == "surface" else 0.7
+def _green_ndvi(scene_inputs: SceneInputs, settings: SsebopSettings) -> float:
+    usual = 0.75 if scene_inputs.source.acquisition.reflectance == "surface" else 0.7
     return usual if settings.green_ndvi is None else settings.green_ndvi
 
 
-def _green_ratios(landscape: Landscape, settings: SsebopSettings, survey: Survey) -> Array:
-    tmax = survey.tmax + ZERO_CELSIUS
-    return ssebop.green_ratios(survey.lst, survey.ndvi, tmax, _green_ndvi(landscape, settings))
+def _green_ratios(
+    scene_inputs: SceneInputs, settings: SsebopSettings, candidate_pixels: CandidatePixels
+) -> Array:
+    tmax = candidate_pixels.tmax + ZERO_CELSIUS
+    return ssebop.green_ratios(
+        candidate_pixels.lst, candidate_pixels.ndvi, tmax, _green_ndvi(scene_inputs, settings)
+    )
 
 
 def _fit(fitting: Fitting) -> Model:
     settings, log = fitting.settings.ssebop, fitting.log.part(0.3, 1)
-    return fit_ssebop(fitting.landscape, settings, fitting.candidates, fitting.engine, log)
+    return fit_ssebop(fitting.scene_inputs, settings, fitting.candidates, fitting.engine, log)
 
 
-def _warn(tally: Counter[str], log: Log) -> None:
-    if sparse := tally[flag_key("", Flag.SPARSE)]:
-        say = log.warn if sparse > tally["valid"] / 2 else log.note
-        count = share(sparse, tally["valid"])
+def _warn(pixel_counts: Counter[str], log: Log) -> None:
+    if sparse := pixel_counts[flag_key("", Flag.SPARSE)]:
+        say = log.warn if sparse > pixel_counts["valid"] / 2 else log.note
+        count = share(sparse, pixel_counts["valid"])
         say(f"{count} have an NDVI below {SPARSE_NDVI}, where SSEBop is unreliable.")
 
 

@@ -36,7 +36,7 @@ class Calendar:
             self.starts, self.day_of_row = hours[listed], np.searchsorted(days, local[listed])
         self.first_rows = np.searchsorted(self.day_of_row, np.arange(len(days)))
         self.ends = self.starts + dates.HOUR
-        # The whole UTC hour within each row, at which a product may have a stamp.
+        # The whole UTC hour within each row, at which a product may have a timestamp.
         self._knots = (self.ends - np.timedelta64(1, "s")).astype("datetime64[h]") + 0 * dates.HOUR
         self._early = ((self._knots - self.starts) / dates.HOUR)[:, None]
 
@@ -72,7 +72,7 @@ class Calendar:
         return late + self._part(series, product, self.starts, self._knots, follows_sun)
 
     def stamps_needed(self, day: int, product: Product) -> Array:
-        """The UTC stamps from the last before a day begins to the first after it ends."""
+        """The UTC timestamps from the last before a day begins to the first after it ends."""
         rows = np.flatnonzero(self.day_of_row == day)
         step = product.hours * 3600
         first, last = self.starts[rows[0]].astype(np.int64), self.ends[rows[-1]].astype(np.int64)
@@ -92,13 +92,13 @@ class Calendar:
         """The amounts in intervals that each lie within one of the product's steps."""
         step = product.hours * dates.HOUR
         index = series.next_index(ends)
-        stamps = series.times[index]
+        timestamps = series.times[index]
         share = ((ends - starts) / step)[:, None]
         if follows_sun:
-            whole = self._sun(stamps - step, stamps, stamps)
-            part = self._sun(starts, ends, stamps)
+            whole = self._sun(timestamps - step, timestamps, timestamps)
+            part = self._sun(starts, ends, timestamps)
             share = np.where(whole > 1e-6, part / np.maximum(whole, 1e-6), share)
-        within = ((stamps - step <= starts) & (ends <= stamps))[:, None]
+        within = ((timestamps - step <= starts) & (ends <= timestamps))[:, None]
         return np.where(within, series.values[index] * share, np.nan)
 
     def _sun(self, starts: Array, ends: Array, on: Array) -> Array:

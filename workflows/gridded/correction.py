@@ -43,7 +43,7 @@ class Correction:
 
 
 def observed_days(stations: WeatherLike, log: Log) -> pd.DataFrame:
-    """What stations measured each day, with no stand-ins. Their ETo is named `supplied_eto`."""
+    """What stations measured each day, with no estimates. Their ETo is named `supplied_eto`."""
     daily = read_weather(stations, log).daily
     terms = station_days(daily, None, log).terms
     ea, wind = terms.observed_ea, terms.records.wind

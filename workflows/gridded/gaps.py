@@ -42,13 +42,16 @@ def needs_met(sources: Sequence[Source], allow_missing: bool, log: Log) -> list[
     if any(quantities_for(SUPPLIED, source) for source in sources):
         uses = (
             "The supplied reference ET serves for the day; for the overpass hour and the other "
-            "equations, FAO-56's stand-ins will take the place of the rest."
+            "equations, FAO-56's estimates for missing data will take the place of the rest."
             if "temperature" in met
             else "As it is, the layer serves for seasonal totals and crop ET, but not for maps."
         )
         log.warn(f"{text} {uses}")
     elif allow_missing and "temperature" in met:
-        log.warn(f"{text} Until then FAO-56's stand-ins will be used, which are far less accurate.")
+        log.warn(
+            f"{text} Until then FAO-56's estimates for missing data will be used, which are far "
+            "less accurate."
+        )
     else:
         raise InputError(text + _other_remedies(sources, met))
     return met
@@ -148,7 +151,7 @@ def _missing(need: str, source: Source, calendar: Calendar, day: int) -> Array:
 def _gaps(
     sources: Sequence[Source], whole: dict[str, Array], calendar: Calendar, day: int
 ) -> dict[str, tuple[Source, Array]]:
-    """For each need that a day lacks, the source that comes nearest and its missing stamps."""
+    """For each need that a day lacks, the source that comes nearest and its missing timestamps."""
     gaps = {}
     for need in (need for need in whole if not whole[need][day].all()):
         options = [
@@ -162,18 +165,18 @@ def _shortfall(
     sources: Sequence[Source], whole: dict[str, Array], calendar: Calendar, day: int
 ) -> int:
     gaps = _gaps(sources, whole, calendar, day).values()
-    return sum(len(stamps) * source.product.hours for source, stamps in gaps)
+    return sum(len(timestamps) * source.product.hours for source, timestamps in gaps)
 
 
 def _why_broken(
     sources: Sequence[Source], whole: dict[str, Array], calendar: Calendar, day: int
 ) -> str:
     causes: dict[str, list[str]] = {}
-    for need, (source, stamps) in _gaps(sources, whole, calendar, day).items():
-        if not len(stamps):
+    for need, (source, timestamps) in _gaps(sources, whole, calendar, day).items():
+        if not len(timestamps):
             cause = "has empty or impossible values"
         elif source.product.step == "hours":
-            cause = f"lacks {_spans(stamps, source.product.hours)} UTC"
+            cause = f"lacks {_spans(timestamps, source.product.hours)} UTC"
         else:
             cause = "lacks that day"
         causes.setdefault(f"{source.product.title} {cause}", []).append(need)
@@ -181,7 +184,7 @@ def _why_broken(
     return f"For {calendar.days[day]}, {'; '.join(texts)}."
 
 
-def _spans(stamps: Array, hours: int) -> str:
-    runs = np.split(stamps, np.flatnonzero(np.diff(stamps) > hours * dates.HOUR) + 1)
+def _spans(timestamps: Array, hours: int) -> str:
+    runs = np.split(timestamps, np.flatnonzero(np.diff(timestamps) > hours * dates.HOUR) + 1)
     ends = (dict.fromkeys(np.datetime_as_string(run[[0, -1]], "m")) for run in runs)
     return listed([" to ".join(pair).replace("T", " ") for pair in ends], 4)

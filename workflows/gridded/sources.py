@@ -139,10 +139,10 @@ class Source:
 
     def _merged(self, pieces: Sequence[_Piece], variable: Variable, log: Log) -> Series:
         """Where files overlap, the nearest cell wins, and then the first file by name."""
-        stamps = np.concatenate([piece.series.times for piece in pieces])
-        times, positions = np.unique(stamps.view(np.int64), return_inverse=True)
-        times = times.view(stamps.dtype)
-        if len(times) == len(stamps):  # no overlap, as usual
+        timestamps = np.concatenate([piece.series.times for piece in pieces])
+        times, positions = np.unique(timestamps.view(np.int64), return_inverse=True)
+        times = times.view(timestamps.dtype)
+        if len(times) == len(timestamps):  # no overlap, as usual
             values = np.empty((len(times), len(self.distance)))
             values[positions] = np.concatenate([piece.series.values for piece in pieces])
             return Series(times, values)
@@ -199,12 +199,12 @@ def read_sources(
     """
     sources: dict[tuple[int, float], Source] = {}
     x, y, sizes = (places[name].to_numpy(float) for name in ("longitude", "latitude", "cell_size"))
-    stamps: dict[tuple[int, float, Variable], int] = defaultdict(int)
+    timestamps: dict[tuple[int, float, Variable], int] = defaultdict(int)
 
     def read(file: str, field: Field) -> None:
         key = PRODUCTS.index(field.product), field.lattice.degrees
-        stamps[(*key, field.variable)] += len(field.times)
-        require_room(stamps[(*key, field.variable)], len(x))
+        timestamps[(*key, field.variable)] += len(field.times)
+        require_room(timestamps[(*key, field.variable)], len(x))
         if key not in sources:
             sources[key] = Source(field, x, y, may_borrow=sizes != field.lattice.degrees)
         sources[key].add(file, field, log)

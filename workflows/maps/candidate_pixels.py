@@ -21,7 +21,7 @@ from ...science.arrays import Array
 from ...science.pixels import Pixels
 from ...science.surface import is_water
 from .pixel_counts import nothing_to_map
-from .scene_inputs import Landscape, cut
+from .scene_inputs import SceneInputs, cut
 from .surface_source import Block, Needs
 
 NEIGHBOURHOOD = 30_000  # m; the least width of the search around a small extent
@@ -33,7 +33,7 @@ BRIGHT = 0.5  # albedo; unmasked cloud, snow and salt
 
 
 @dataclass(frozen=True)
-class Survey:
+class CandidatePixels:
     """One element per sampled pixel. `lst` is in K and `tmax` in degC; what was not read is NaN."""
 
     rows: Array
@@ -47,9 +47,9 @@ class Survey:
     tmax: Array
 
 
-def neighbourhood(landscape: Landscape) -> Window:
+def neighbourhood(scene_inputs: SceneInputs) -> Window:
     """The window to map, widened within the image until it gives a fair choice of fields."""
-    grid, window = landscape.grid, landscape.window
+    grid, window = scene_inputs.grid, scene_inputs.window
     least = max(math.ceil(NEIGHBOURHOOD / grid.pixel_metres()[0]), 200)
 
     def widened(start: int, size: int, limit: int) -> tuple[int, int]:
@@ -61,29 +61,36 @@ def neighbourhood(landscape: Landscape) -> Window:
     return Window(row, column, height, width)
 
 
-def survey(landscape: Landscape, needs: Needs, engine: Engine, log: Log) -> Survey:
+def find_candidates(
+    scene_inputs: SceneInputs, needs: Needs, engine: Engine, log: Log
+) -> CandidatePixels:
     """Sample the anchor area within the neighbourhood, or all of it if none lies there."""
-    whole = landscape.anchor_window
-    regions = [neighbourhood(landscape).overlap(whole)]
-    if landscape.area.anchor_area is not None or landscape.area.land_cover:
+    whole = scene_inputs.anchor_window
+    regions = [neighbourhood(scene_inputs).overlap(whole)]
+    if scene_inputs.area.anchor_area is not None or scene_inputs.area.land_cover:
         regions.append(whole)
-    tally: Counter[str] = Counter()
+    pixel_counts: Counter[str] = Counter()
     for region in dict.fromkeys(filter(None, regions)):
         tiles = region.tiles(TILE, TILE)
-        found = _sample(landscape, _spread(tiles, MOST_TILES), needs, engine, log, tally)
+        found = _sample(scene_inputs, _spread(tiles, MOST_TILES), needs, engine, log, pixel_counts)
         is_poor = len(found.ndvi) < FEW_PIXELS or anchors.greenest(found.ndvi) < CROP_NDVI
         if is_poor and len(tiles) > MOST_TILES:
             found = _sample(
-                landscape, _scout(landscape, tiles, engine, log), needs, engine, log, tally
+                scene_inputs,
+                _scout(scene_inputs, tiles, engine, log),
+                needs,
+                engine,
+                log,
+                pixel_counts,
             )
         if len(found.ndvi):
             return found
-    if not tally["valid"]:
-        raise nothing_to_map(tally)
+    if not pixel_counts["valid"]:
+        raise nothing_to_map(pixel_counts)
     raise NoCandidates(
         "There is no clear land on which to seek anchors or the cold limit: the image, or the "
         "anchor area or land-cover classes within it, holds only water, cloud or masked pixels. "
-        + landscape.no_land_remedy()
+        + scene_inputs.no_land_remedy()
     )
 
 
@@ -105,19 +112,21 @@ def _spread(tiles: list[Window], count: int) -> list[Window]:
     return chosen
 
 
-def _scout(landscape: Landscape, tiles: list[Window], engine: Engine, log: Log) -> list[Window]:
+def _scout(
+    scene_inputs: SceneInputs, tiles: list[Window], engine: Engine, log: Log
+) -> list[Window]:
     """Look at every tile, for where clear land or farmland is too scarce for a blind sample."""
     needs: Needs = frozenset()
 
     def greenness(run: list[Window]) -> list[float]:
         scores = []
-        for tile, block in zip(run, _read(landscape, run, needs)):
-            pixels = landscape.pixels(block, needs)
-            ndvi = pixels.ndvi[_candidates(landscape, tile, pixels)]
+        for tile, block in zip(run, _read(scene_inputs, run, needs)):
+            pixels = scene_inputs.pixels(block, needs)
+            ndvi = pixels.ndvi[_candidates(scene_inputs, tile, pixels)]
             scores.append(anchors.greenest(ndvi) if len(ndvi) else np.nan)
         return scores
 
-    results = engine.map(greenness, _runs(landscape, tiles), log)
+    results = engine.map(greenness, _runs(scene_inputs, tiles), log)
     score = {tile: s for run, scores in results for tile, s in zip(run, scores) if s >= 0}
     greenest = sorted(score, key=score.__getitem__)[-MOST_TILES // 2 :]
     others = [list(score)[index] for index in spread_order(len(score))[: MOST_TILES // 2]]
@@ -125,29 +134,31 @@ def _scout(landscape: Landscape, tiles: list[Window], engine: Engine, log: Log) 
 
 
 def _sample(
-    landscape: Landscape,
+    scene_inputs: SceneInputs,
     tiles: list[Window],
     needs: Needs,
     engine: Engine,
     log: Log,
-    tally: Counter[str],
-) -> Survey:
+    pixel_counts: Counter[str],
+) -> CandidatePixels:
     stride = math.ceil(math.sqrt(sum(t.height * t.width for t in tiles) / MOST_PIXELS))
 
     def sample_run(run: list[Window]) -> tuple[list[list[Array]], Counter[str]]:
         counts: Counter[str] = Counter()
         parts = []
-        for tile, block in zip(run, _read(landscape, run, needs)):
-            pixels = landscape.pixels(block, needs, counts)
+        for tile, block in zip(run, _read(scene_inputs, run, needs)):
+            pixels = scene_inputs.pixels(block, needs, counts)
             counts["valid"] += np.count_nonzero(pixels.valid)
-            parts.append(_sample_tile(tile, pixels, _candidates(landscape, tile, pixels), stride))
+            parts.append(
+                _sample_tile(tile, pixels, _candidates(scene_inputs, tile, pixels), stride)
+            )
         return parts, counts
 
     parts = [[np.empty(0, np.int32)] * 2 + [np.empty(0, np.float32)] * 7]
-    for _, (found, counts) in engine.map(sample_run, _runs(landscape, tiles), log):
+    for _, (found, counts) in engine.map(sample_run, _runs(scene_inputs, tiles), log):
         parts += found
-        tally.update(counts)
-    return Survey(*(np.concatenate(column) for column in zip(*parts)))
+        pixel_counts.update(counts)
+    return CandidatePixels(*(np.concatenate(column) for column in zip(*parts)))
 
 
 def _sample_tile(tile: Window, pixels: Pixels, is_candidate: Array, stride: int) -> list[Array]:
@@ -172,19 +183,19 @@ def _sample_tile(tile: Window, pixels: Pixels, is_candidate: Array, stride: int)
     ]
 
 
-def _candidates(landscape: Landscape, tile: Window, pixels: Pixels) -> Array:
-    candidates = pixels.valid & (pixels.ndvi > 0) & landscape.eligible(tile)
+def _candidates(scene_inputs: SceneInputs, tile: Window, pixels: Pixels) -> Array:
+    candidates = pixels.valid & (pixels.ndvi > 0) & scene_inputs.eligible(tile)
     return candidates if pixels.albedo is None else candidates & (pixels.albedo < BRIGHT)
 
 
-def _runs(landscape: Landscape, tiles: list[Window]) -> list[list[Window]]:
+def _runs(scene_inputs: SceneInputs, tiles: list[Window]) -> list[list[Window]]:
     """The tiles in groups that are cheapest to read together."""
-    if landscape.source.is_striped:
+    if scene_inputs.source.is_striped:
         return [list(row) for _, row in groupby(tiles, lambda tile: tile.row)]
     return [[tile] for tile in tiles]
 
 
-def _read(landscape: Landscape, run: list[Window], needs: Needs) -> list[Block]:
+def _read(scene_inputs: SceneInputs, run: list[Window], needs: Needs) -> list[Block]:
     span = run[0]._replace(width=run[-1].column + run[-1].width - run[0].column)
-    block = landscape.read(span, needs)
+    block = scene_inputs.read(span, needs)
     return [cut(block, tile.within(span)) for tile in run]

@@ -57,10 +57,12 @@ class LandsatSource:
             is_simulated=scene.is_simulated,
         )
 
-    def haze(self, pressure: float) -> surface.AtmosphericCorrection:
+    def atmospheric_correction(self, pressure: float) -> surface.AtmosphericCorrection:
         if self._scene.level == 2:
             return surface.AtmosphericCorrection()
-        return surface.clear_day_haze(*self._scene.sensor.haze, self.acquisition.sun.sine, pressure)
+        return surface.clear_day_correction(
+            *self._scene.sensor.haze, self.acquisition.sun.sine, pressure
+        )
 
     def bands(self, needs: Needs) -> list[str]:
         names = [*_colours(needs), "quality", *(["thermal"] if "lst" in needs else [])]
@@ -69,19 +71,19 @@ class LandsatSource:
     def read(self, band: str, window: Window) -> Array:
         return self._bands.read(band, window)
 
-    def derive(self, block: Block, needs: Needs, tally: Counter[str]) -> dict[str, Array]:
-        valid, flagged_water = self._usable(block, tally)
+    def derive(self, block: Block, needs: Needs, pixel_counts: Counter[str]) -> dict[str, Array]:
+        valid, flagged_water = self._usable(block, pixel_counts)
         bands = {colour: self._scaled(block, colour) for colour in COLOURS if colour in block}
         if self._scene.level == 2:
             beyond = (np.minimum(bands["red"], bands["nir"]) < 0) & valid
-            tally["negative_reflectance"] += np.count_nonzero(beyond)
+            pixel_counts["negative_reflectance"] += np.count_nonzero(beyond)
         brightest = 1 if self._scene.level == 2 else np.inf
         bands = {colour: clamp(band, 0, brightest) for colour, band in bands.items()}
 
         red, nir, green, swir1 = (bands[colour] for colour in _INDEX_COLOURS)
         ndvi, red_plus_nir = surface.normalised_difference(nir, red), red + nir
         water = (flagged_water | surface.looks_like_water(green, nir, swir1, ndvi)) & (ndvi >= 0)
-        tally["water_by_colour"] += np.count_nonzero(water & valid)
+        pixel_counts["water_by_colour"] += np.count_nonzero(water & valid)
         ndvi[water] = surface.water_ndvi(ndvi[water])
         found = {"ndvi": ndvi, "red_plus_nir": red_plus_nir, "lai": self._lai(ndvi, red_plus_nir)}
         if "wetness" in needs and self._scene.level == 2:  # FANO's test is for the surface
@@ -89,17 +91,17 @@ class LandsatSource:
         if "albedo" in needs:
             albedo = self._albedo(list(bands.values()), block["elevation"])
             found["albedo"] = clamp(albedo, 0, 1)
-            tally["albedo_clipped"] += np.count_nonzero((found["albedo"] != albedo) & valid)
+            pixel_counts["albedo_clipped"] += np.count_nonzero((found["albedo"] != albedo) & valid)
         if "lst" in needs:
             found["lst"] = lst = self._lst(block, found["lai"], ndvi)
             saturated = block["thermal"] >= self._bands.calibration["thermal"].saturated
             plausible = (lst > PLAUSIBLE_LST[0]) & (lst < PLAUSIBLE_LST[1])
-            tally["saturated"] += np.count_nonzero(saturated & valid)
-            tally["implausible"] += np.count_nonzero(~plausible & ~saturated & valid)
+            pixel_counts["saturated"] += np.count_nonzero(saturated & valid)
+            pixel_counts["implausible"] += np.count_nonzero(~plausible & ~saturated & valid)
             valid &= plausible & ~saturated
         return {**found, "valid": valid}
 
-    def _usable(self, block: Block, tally: Counter[str]) -> tuple[Array, Array]:
+    def _usable(self, block: Block, pixel_counts: Counter[str]) -> tuple[Array, Array]:
         """Where all bands have data and the sky is clear, and where the QA band sees water."""
         valid = np.ones(block["red"].shape, bool)
         for name in (*COLOURS, "thermal"):
@@ -111,8 +113,8 @@ class LandsatSource:
             valid &= ~fill
         imaged = np.count_nonzero(valid)
         valid &= ~obscured
-        tally["imaged"] += imaged
-        tally["obscured"] += imaged - np.count_nonzero(valid)
+        pixel_counts["imaged"] += imaged
+        pixel_counts["obscured"] += imaged - np.count_nonzero(valid)
         return valid, water
 
     def _scaled(self, block: Block, name: str) -> Array:

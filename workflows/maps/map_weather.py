@@ -1,4 +1,4 @@
-"""The weather over a map: from stations, from typed numbers or rasters, or from both."""
+"""The weather over a map: from stations, from numbers or rasters entered manually, or from both."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .surface_source import Block
 if TYPE_CHECKING:
     import pandas as pd
 
-Typed = Union[float, PathLike]
+ManualValue = Union[float, PathLike]
 
 _TEMPERATURES = ("tmax", "tmin", "overpass_tair")
 
@@ -30,7 +30,7 @@ _TEMPERATURES = ("tmax", "tmin", "overpass_tair")
 class MapWeather:
     """Serves the quantities of WEATHER on the local `date`.
 
-    A `typed` number or raster overrides the `stations`, whose values are interpolated. `elevation`
+    A `manual` number or raster overrides the `stations`, whose values are interpolated. `elevation`
     is the stations' height as interpolated to the middle of `window`.
     """
 
@@ -40,21 +40,21 @@ class MapWeather:
         window: Window,
         day: date,
         stations: pd.DataFrame | None = None,
-        typed: Mapping[str, Typed] | None = None,
+        manual: Mapping[str, ManualValue] | None = None,
         log: Log | None = None,
     ) -> None:
         self.date, self.stations = day, stations
-        self.typed = dict(typed or {})
+        self.manual = dict(manual or {})
         self.elevation: float | None = None
         self.derived: dict[str, tuple[Collection[str], Callable[[Block], Array]]] = {}
         self._fields: dict[str, Callable[[Window], Array]] = {}
         self._layers = {
             name: _layer(name, value, grid, log or Log())
-            for name, value in self.typed.items()
+            for name, value in self.manual.items()
             if not _is_number(value)
         }
         self.files = [file for layer in self._layers.values() for file in layer.raster.files]
-        numbers: dict[str, Any] = {k: v for k, v in self.typed.items() if _is_number(v)}
+        numbers: dict[str, Any] = {k: v for k, v in self.manual.items() if _is_number(v)}
         self._numbers = {name: float(value) for name, value in numbers.items()}
         if self._numbers.get("tmin", -np.inf) > self._numbers.get("tmax", np.inf):
             raise InputError("The minimum temperature is above the maximum. Swap them.")
@@ -65,8 +65,13 @@ class MapWeather:
             middle = Window(row + height // 2, column + width // 2, 1, 1)
             self.elevation = np.asarray(self._spread(self._column("elevation"), middle)).item()
 
+    @property
+    def typed(self) -> dict[str, ManualValue]:
+        """`manual`, under its name in version 0.1.0."""
+        return self.manual
+
     def has(self, name: str) -> bool:
-        return name in self.typed or name in self.derived or np.isfinite(self._column(name)).any()
+        return name in self.manual or name in self.derived or np.isfinite(self._column(name)).any()
 
     def derive(self, name: str, inputs: Collection[str], rule: Callable[[Block], Array]) -> None:
         """Serve `name` from other quantities, which `rule` gets along with the "elevation"."""
@@ -84,7 +89,7 @@ class MapWeather:
                     f"{model}, with these settings, needs this for {self.date}: {WEATHER[name]}. "
                     "Give a weather layer that has it."
                 )
-            is_reference = name in ("grass", "alfalfa", "overpass_etr") and name not in self.typed
+            is_reference = name in ("grass", "alfalfa", "overpass_etr") and name not in self.manual
             if is_reference and (self._column(name) <= 0).any():
                 raise InputError(
                     f"{WEATHER[name]} is 0 or less on {self.date}, so no ET fraction can be "

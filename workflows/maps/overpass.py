@@ -76,9 +76,9 @@ class StationDay:
         day = {name: values(self.stations, name) for name in self.stations if name not in _TEXT}
         doy = dates.day_of_year(self._utc)
         angle = solar.hour_angle(dates.hour_of(self._utc), day["longitude"], doy)
-        warming = overpass.warming(day["latitude"], doy, angle)
+        fraction = overpass.diurnal_temperature_fraction(day["latitude"], doy, angle)
         estimated = {
-            "tair": day["tmin"] + warming * (day["tmax"] - day["tmin"]),
+            "tair": day["tmin"] + fraction * (day["tmax"] - day["tmin"]),
             "ea": day["ea"],
             "wind": day["wind"],
             "ratio": np.ones(len(self.stations)),

@@ -19,7 +19,7 @@ _LEFT_OUT = {
     "incomplete": "have a temperature but lack another of the layers",
     "implausible": "hold an impossible value or fill",
     "no_weather": "have no weather or impossible weather, such as a minimum above the maximum",
-    "void": "are so far below the cold limit that they were taken for cloud",
+    "invalid": "are so far below the cold limit that they were taken for cloud",
 }
 _CHANGED = {
     "negative_reflectance": "have a negative red or NIR reflectance, which was set to 0",
@@ -53,30 +53,30 @@ def share(count: float, total: float) -> str:
     return f"{count:,.0f} pixels ({percent:.1f} %)" if percent >= 0.05 else f"{count:,.0f} pixels"
 
 
-def report_counts(tally: Counter[str], log: Log) -> None:
+def report_counts(pixel_counts: Counter[str], log: Log) -> None:
     """Note each count, and warn of those that are large and unasked for."""
-    imaged = tally["imaged"]
+    imaged = pixel_counts["imaged"]
     for cause, text in _LEFT_OUT.items():
-        if count := tally[cause]:
+        if count := pixel_counts[cause]:
             say = log.warn if count > 0.01 * imaged and cause not in _EXPECTED else log.note
             say(f"{share(count, imaged)} {text}, and are empty.")
     for cause, text in _CHANGED.items():
-        if tally[cause]:
-            log.note(f"{share(tally[cause], imaged)} {text}.")
-    if "masked" in tally and not tally["masked"]:
+        if pixel_counts[cause]:
+            log.note(f"{share(pixel_counts[cause], imaged)} {text}.")
+    if "masked" in pixel_counts and not pixel_counts["masked"]:
         log.warn("The mask leaves out no pixel. It must be neither 0 nor its no-data value there.")
-    if tally["obscured"] > MOSTLY_CLOUD * imaged:
+    if pixel_counts["obscured"] > MOSTLY_CLOUD * imaged:
         log.warn(
-            f"Cloud, shadow or snow covers {100 * tally['obscured'] / imaged:.0f} % of the image. "
-            "The rest is often chilled by thin cloud that the QA band misses."
+            f"Cloud, shadow or snow covers {100 * pixel_counts['obscured'] / imaged:.0f} % of the "
+            "image. The rest is often chilled by thin cloud that the QA band misses."
         )
 
 
-def nothing_to_map(tally: Counter[str]) -> InputError:
+def nothing_to_map(pixel_counts: Counter[str]) -> InputError:
     causes = [
-        f"{share(tally[cause], tally['imaged'])} {text}"
+        f"{share(pixel_counts[cause], pixel_counts['imaged'])} {text}"
         for cause, text in _LEFT_OUT.items()
-        if tally[cause]
+        if pixel_counts[cause]
     ]
     return InputError(
         f"No valid pixel is left: {'; '.join(causes) or 'the area holds only fill or no-data'}. "
@@ -85,20 +85,20 @@ def nothing_to_map(tally: Counter[str]) -> InputError:
 
 
 def flag_key(model: str, flag: Flag) -> str:
-    """The tally's name for a model's flag; `model` is empty for a flag of the surface itself."""
+    """The key that counts a model's flag; `model` is empty for a flag of the surface itself."""
     return f"{model}:{flag.name}"
 
 
-def report_flags(members: Sequence[Model], tally: Counter[str], log: Log) -> None:
+def report_flags(members: Sequence[Model], pixel_counts: Counter[str], log: Log) -> None:
     """Say how many pixels reached a limit of each model."""
-    valid = tally["valid"]
-    if outside := tally[flag_key("", Flag.NO_TERRAIN)]:
+    valid = pixel_counts["valid"]
+    if outside := pixel_counts[flag_key("", Flag.NO_TERRAIN)]:
         log.warn(f"{share(outside, valid)} lie outside the DEM, and were taken as level ground.")
     for member in members:
         for flag, (event, many, advice) in _LIMITS.items():
-            if count := tally[flag_key(member.key, flag)]:
+            if count := pixel_counts[flag_key(member.key, flag)]:
                 text = f"{member.name}: {share(count, valid)} {event}."
-                water = tally[flag_key("", Flag.WATER)] if flag == Flag.WET_LIMIT else 0
+                water = pixel_counts[flag_key("", Flag.WATER)] if flag == Flag.WET_LIMIT else 0
                 if count - water > many * valid:
                     log.warn(f"{text} {advice}")
                 else:

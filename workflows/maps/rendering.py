@@ -1,4 +1,4 @@
-"""Runs per-pixel work over a landscape and writes the layers that were asked for."""
+"""Runs per-pixel work over a scene and writes the layers that were asked for."""
 
 from __future__ import annotations
 
@@ -21,23 +21,29 @@ from ...formats.staging import PathLike, Staging
 from ...science.arrays import Array
 from ...science.pixels import Pixels
 from .pixel_counts import nothing_to_map, report_counts
-from .scene_inputs import Landscape, chunks, cut
+from .scene_inputs import SceneInputs, chunks, cut
 from .surface_source import Needs
 
 PREVIEW_SIDE = 800  # pixels
 
-# From pixels to layers by quantity, with "valid" among them. It may add to the tally.
-Painter = Callable[[Pixels, Counter[str]], Mapping[str, Array]]
+# From pixels to layers by quantity, with "valid" among them. It may add to the pixel counts.
+BlockFunction = Callable[[Pixels, Counter[str]], Mapping[str, Array]]
 Drafts = dict[str, Path]
 
 
 @dataclass(frozen=True)
 class Rendered:
-    """`preview` holds every few pixels of some layers, and `tally` the pixel counts."""
+    """`preview` holds every few pixels of some layers, and `pixel_counts` the pixel counts."""
 
     grid: Grid
     preview: Mapping[str, Array]
-    tally: Counter[str]
+    pixel_counts: Counter[str]
+
+    @property
+    def tally(self) -> Counter[str]:
+        """The pixel counts under their names in version 0.1.0."""
+        counts = self.pixel_counts
+        return Counter({**counts, "microns": counts["eta_sum"], "void": counts["invalid"]})
 
 
 def reserve(staging: Staging, outputs: Mapping[str, PathLike], known: Collection[str]) -> Drafts:
@@ -50,46 +56,52 @@ def reserve(staging: Staging, outputs: Mapping[str, PathLike], known: Collection
 
 
 def render(
-    landscape: Landscape,
+    scene_inputs: SceneInputs,
     needs: Needs,
-    paint: Painter,
+    compute_block: BlockFunction,
     targets: Mapping[str, tuple[Path, RasterInfo]],
     previewed: Collection[str],
     engine: Engine,
     log: Log,
 ) -> Rendered:
     """Write the `targets`, which are drafts. It is an error if no pixel is valid."""
-    grid = landscape.grid.part(landscape.window)
+    grid = scene_inputs.grid.part(scene_inputs.window)
     step = math.ceil(max(grid.width, grid.height) / PREVIEW_SIDE)
-    row, column = landscape.window[:2]
-    blocks = [block.shifted(-row, -column) for block in landscape.blocks(engine)]
+    row, column = scene_inputs.window[:2]
+    blocks = [block.shifted(-row, -column) for block in scene_inputs.blocks(engine)]
 
     def compute(window: Window) -> tuple[dict[str, Array], dict[str, Array], Counter[str]]:
-        block = landscape.read(window.shifted(row, column), needs)
+        block = scene_inputs.read(window.shifted(row, column), needs)
         layers = {name: np.empty(window.shape, np.float32) for name in targets}
         samples: dict[str, list[Array]] = {name: [] for name in previewed}
-        tally: Counter[str] = Counter()
+        pixel_counts: Counter[str] = Counter()
         for rows in chunks(window):
-            painted = paint(landscape.pixels(cut(block, rows), needs, tally), tally)
-            valid = painted["valid"]
+            computed = compute_block(
+                scene_inputs.pixels(cut(block, rows), needs, pixel_counts), pixel_counts
+            )
+            valid = computed["valid"]
             count = np.count_nonzero(valid)
-            tally["valid"] += count
+            pixel_counts["valid"] += count
             for name, layer in layers.items():
-                layer[rows] = painted[name]
+                layer[rows] = computed[name]
                 if count < valid.size:
                     np.putmask(layer[rows], ~valid, np.nan)
             index = np.s_[-(window.row + rows.start) % step :: step, -window.column % step :: step]
             for name, parts in samples.items():
-                parts.append(np.where(valid[index], painted[name][index], np.nan))
-        return layers, {name: np.concatenate(parts) for name, parts in samples.items()}, tally
+                parts.append(np.where(valid[index], computed[name][index], np.nan))
+        return (
+            layers,
+            {name: np.concatenate(parts) for name, parts in samples.items()},
+            pixel_counts,
+        )
 
     shape = math.ceil(grid.height / step), math.ceil(grid.width / step)
     preview = {name: np.empty(shape, np.float32) for name in previewed}
     total: Counter[str] = Counter()
     with Staging() as staging, write_rasters(staging, grid, targets, engine.threads) as write:
-        for window, (layers, samples, tally) in engine.map(compute, blocks, log):
+        for window, (layers, samples, pixel_counts) in engine.map(compute, blocks, log):
             write(window, layers)
-            total.update(tally)
+            total.update(pixel_counts)
             top, left = math.ceil(window.row / step), math.ceil(window.column / step)
             for name, part in samples.items():
                 preview[name][top : top + part.shape[0], left : left + part.shape[1]] = part

@@ -32,10 +32,11 @@ from .surface_source import Block, Needs, SurfaceSource
 CHUNK = 65_536  # pixels worked on at once, so that the equations' arrays stay in the CPU's cache
 
 
-class Landscape:
+class SceneInputs:
     """`grid` is the whole image's and `window` the part to map; anchors may lie outside it.
 
-    `elevation` is the height of level ground, and `haze` turns the image's NDVI into surface NDVI.
+    `elevation` is the height of level ground, and `atmospheric_correction` turns the image's NDVI
+    into surface NDVI.
     """
 
     def __init__(
@@ -54,7 +55,9 @@ class Landscape:
         self.knows_elevation = any(height is not None for height in heights)
         self.elevation = next((float(height) for height in heights if height is not None), 0.0)
         self.typical_height = self.elevation if typical is None else typical
-        self.haze = source.haze(air_pressure(self.typical_height))
+        self.atmospheric_correction = source.atmospheric_correction(
+            air_pressure(self.typical_height)
+        )
         classes = (view.raster for view in (self._mask, self._land_cover) if view)
         holders: list[Any] = [source, self.weather, self._dem, *classes]
         self.files = [file for holder in holders if holder for file in holder.files]
@@ -102,13 +105,15 @@ class Landscape:
         names = needs & set(WEATHER)
         return block | self.weather.read(window, names, block["elevation"], is_known)
 
-    def pixels(self, block: Block, needs: Needs, tally: Counter[str] | None = None) -> Pixels:
+    def pixels(
+        self, block: Block, needs: Needs, pixel_counts: Counter[str] | None = None
+    ) -> Pixels:
         """The surface of a block, or of any `cut` of it."""
-        tally = Counter() if tally is None else tally
-        surface = self.source.derive(block, needs, tally)
+        pixel_counts = Counter() if pixel_counts is None else pixel_counts
+        surface = self.source.derive(block, needs, pixel_counts)
         for cause in ("masked", "no_weather"):
             if cause in block:
-                tally[cause] += np.count_nonzero(block[cause] & surface["valid"])
+                pixel_counts[cause] += np.count_nonzero(block[cause] & surface["valid"])
                 surface["valid"] = surface["valid"] & ~block[cause]
         return Pixels(
             **surface,

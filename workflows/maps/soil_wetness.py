@@ -26,7 +26,7 @@ def soil_wetness(
 ) -> pd.DataFrame:
     """`soil_evaporation` and `rain_share` by station, from the HISTORY_DAYS that end with `day`.
 
-    A day without a record counts as dry, with the usual demand.
+    A day without a record counts as dry, with the mean reference ET.
     """
     history = read_weather(history)
     stations = station_rows(history.table)

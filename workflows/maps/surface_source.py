@@ -42,15 +42,15 @@ class SurfaceSource(Protocol):
     @property
     def acquisition(self) -> Acquisition: ...
 
-    def haze(self, pressure: float) -> AtmosphericCorrection: ...
+    def atmospheric_correction(self, pressure: float) -> AtmosphericCorrection: ...
 
     def bands(self, needs: Needs) -> list[str]:
         """The names of what must be read."""
 
     def read(self, band: str, window: Window) -> Array: ...
 
-    def derive(self, block: Block, needs: Needs, tally: Counter[str]) -> dict[str, Array]:
+    def derive(self, block: Block, needs: Needs, pixel_counts: Counter[str]) -> dict[str, Array]:
         """The surface's members of `Pixels`, from a block's bands and its "elevation".
 
-        Pixels that are left out or changed are counted in `tally`.
+        Pixels that are left out or changed are counted in `pixel_counts`.
         """

@@ -13,8 +13,8 @@ from ...science.map_settings import SebalSettings
 from ..area import Area
 from ..et_models.anchors import Anchor, AnchorSearch, anchor_at, check_pair
 from ..layer_source import LayerSource, SurfaceLayers
-from ..maps.candidate_pixels import NoCandidates, survey
-from ..maps.scene_inputs import Landscape
+from ..maps.candidate_pixels import NoCandidates, find_candidates
+from ..maps.scene_inputs import SceneInputs
 
 SHOWN = 20_000
 USUAL_SUN_ELEVATION = 55  # degrees, for layers that do not say when they were taken
@@ -22,7 +22,7 @@ USUAL_SUN_ELEVATION = 55  # degrees, for layers that do not say when they were t
 _NEEDS = frozenset({"lst", "albedo", "slope"})
 
 
-class AnchorSurvey:
+class AnchorCandidates:
     """`x`, `y` (in `crs`), `lst` (K) and `ndvi` are a sample of the clear land.
 
     `hot` and `cold` are the automatic anchors; where one is None, `problems` says why.
@@ -32,16 +32,16 @@ class AnchorSurvey:
         self, layers: SurfaceLayers, area: Area | None = None, log: Log | None = None
     ) -> None:
         log = log or Log()
-        self._landscape = landscape = Landscape(LayerSource(layers, log), area or Area())
-        found = survey(landscape, _NEEDS, Engine(), log)
+        self._scene_inputs = scene_inputs = SceneInputs(LayerSource(layers, log), area or Area())
+        found = find_candidates(scene_inputs, _NEEDS, Engine(), log)
         shown = spread_order(len(found.lst))[:SHOWN]
-        self.crs = landscape.grid.crs
-        self.x, self.y = landscape.grid.position(found.rows[shown], found.columns[shown])
+        self.crs = scene_inputs.grid.crs
+        self.x, self.y = scene_inputs.grid.position(found.rows[shown], found.columns[shown])
         self.lst, self.ndvi = found.lst[shown], found.ndvi[shown]
         sun_elevation: float = USUAL_SUN_ELEVATION
         with suppress(InputError):
-            sun_elevation = landscape.source.acquisition.sun.elevation
-        search = AnchorSearch(landscape, found, SebalSettings(), _NEEDS)
+            sun_elevation = scene_inputs.source.acquisition.sun.elevation
+        search = AnchorSearch(scene_inputs, found, SebalSettings(), _NEEDS)
         self.problems: list[str] = []
         self.cold: Anchor | None = None
         self.hot: Anchor | None = None
@@ -56,9 +56,9 @@ class AnchorSurvey:
 
     def anchor_at(self, kind: str, point: Point) -> Anchor:
         """The "hot" or "cold" anchor under a point; an InputError off the image or under cloud."""
-        return anchor_at(self._landscape, kind, point, _NEEDS)
+        return anchor_at(self._scene_inputs, kind, point, _NEEDS)
 
-    def doubts(self, hot: Anchor, cold: Anchor) -> list[str]:
+    def warnings(self, hot: Anchor, cold: Anchor) -> list[str]:
         """What `sebal` would warn of, or stop for."""
         try:
             return check_pair(hot, cold, SebalSettings.lapse_rate)
@@ -66,8 +66,8 @@ class AnchorSurvey:
             return [str(error)]
 
 
-def survey_anchors(
+def anchor_candidates(
     lst: str, ndvi: str, albedo: str | None = None, area: Area | None = None, log: Log | None = None
-) -> AnchorSurvey:
+) -> AnchorCandidates:
     """Sample the layers and find the automatic anchors."""
-    return AnchorSurvey(SurfaceLayers(lst, ndvi, albedo), area, log)
+    return AnchorCandidates(SurfaceLayers(lst, ndvi, albedo), area, log)

@@ -1,4 +1,4 @@
-"""How a table would be read, for the import dialog. Doubts are listed and stop nothing."""
+"""How a table would be read, for the import dialog. Problems are listed and stop nothing."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...feedback import Log
 from ...formats.stations.column_setting import Choice
 from ...formats.stations.column_values import Reading
-from ...formats.stations.readings import DoubtfulColumn
+from ...formats.stations.readings import UncertainColumn
 from ...formats.stations.recognition import candidates_for
 from ...formats.stations.record_sites import Site, find_place_columns
 from ...formats.stations.record_timestamps import find_calendar
@@ -56,13 +56,13 @@ def preview_table(
     choices |= find_place_columns(sheet.cells, table.given | choices, sheet.labels)
     try:
         records = read_records(table, site, None, stamp, Log(), needs_zone=False)
-        readings, doubts = _read_past_doubts(records, subject, log)
+        readings, uncertain = _read_certain(records, subject, log)
     except InputError as error:
         problems.append(str(error))
         choices |= _going_by_headers(table, subject)
     else:
-        problems += map(str, doubts)
-        choices |= {doubt.name: doubt.choice for doubt in doubts}
+        problems += map(str, uncertain)
+        choices |= {column_error.name: column_error.choice for column_error in uncertain}
         choices |= {name: Choice(r.column, str(r.unit)) for name, r in readings.items()}
         outcomes = {name: _range_of(reading) for name, reading in readings.items()}
         days = records.when.days
@@ -73,21 +73,23 @@ def preview_table(
     )
 
 
-def _read_past_doubts(
+def _read_certain(
     records: Records, subject: str, log: Log
-) -> tuple[dict[str, Reading], list[DoubtfulColumn]]:
-    doubts: list[DoubtfulColumn] = []
+) -> tuple[dict[str, Reading], list[UncertainColumn]]:
+    uncertain: list[UncertainColumn] = []
     while True:
-        given = records.table.given | {doubt.name: Choice(None) for doubt in doubts}
+        given = records.table.given | {
+            column_error.name: Choice(None) for column_error in uncertain
+        }
         try:
             without = replace(records, table=replace(records.table, given=given))
-            return _READERS[subject](without, log), doubts
-        except DoubtfulColumn as doubt:
-            doubts.append(doubt)
+            return _READERS[subject](without, log), uncertain
+        except UncertainColumn as column_error:
+            uncertain.append(column_error)
         except InputError:
-            if not doubts:
+            if not uncertain:
                 raise
-            return {}, doubts
+            return {}, uncertain
 
 
 def _going_by_headers(table: Table, subject: str) -> dict[str, Choice]:

@@ -97,7 +97,7 @@ def _defined(
         if reference not in (None, raster.reference) or factor not in (None, raster.factor):
             log.warn(
                 f"ETkit's own fractions were used as they are defined, with {raster.factor:g} x "
-                f"the {raster.reference} reference. REFERENCE and FACTOR are for other people's."
+                f"the {raster.reference} reference. REFERENCE and FACTOR are for external ones."
             )
         return replace(raster, factor=raster.factor or 1.0)
     if reference is None:
@@ -106,7 +106,10 @@ def _defined(
             'differ by about 20 %. Set "Reference crop" (REFERENCE) to grass or alfalfa, and '
             '"Factor" (FACTOR) if the product has one, such as 1.2 for SSEBop on grass.'
         )
-    log.note(f"Other people's fractions were taken of {factor or 1:g} x the {reference} reference.")
+    log.note(
+        f"External ET fractions were multiplied by {reference} reference ET "
+        f"({'ETo' if reference == 'grass' else 'ETr'}), with a factor of {factor or 1:g}."
+    )
     return replace(raster, reference=reference, factor=factor or 1.0)
 
 

@@ -98,7 +98,7 @@ class Entry:
         if len(self.copies) < 2 or self.copies[1].fault:
             return False
         self.given_up.append(self.copies.pop(0))
-        self.warnings.append(f"{self.copy.path.name} stands in for a better copy. {fault}")
+        self.warnings.append(f"{self.copy.path.name} was used in place of a better copy. {fault}")
         return True
 
     def messages(self, kind: str) -> list[str]:

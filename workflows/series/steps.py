@@ -71,14 +71,14 @@ class Job:
         groups = [
             kind(**given[kind.__name__]) for kind in setting_groups() if kind.__name__ in given
         ]
-        typed = {
+        objects = {
             "area": Area(**{**area, **places}),
             "settings": MapSettings().with_groups(*groups),
             "engine": request["engine"] and Engine(**request["engine"]),
             "grid": request["grid"] and Grid(**request["grid"]),
             "weather": request["weather"] and Weather.of_plain(request["weather"]),
         }
-        return cls(**{**request, **typed})
+        return cls(**{**request, **objects})
 
     @property
     def options(self) -> dict[str, Any]:

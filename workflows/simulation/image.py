@@ -33,7 +33,7 @@ _THERMAL_BLUR = 0.9  # pixels: the thermal sensor is coarser than the grid
 
 
 class Overpass(NamedTuple):
-    """The sun (degrees), air (degC), wind (m/s), clear sunshine (W/m2) and alfalfa ET (mm/h)."""
+    """The sun (degrees), air (degC), wind (m/s), clear sunshine (W/m2) and ETr (mm/h)."""
 
     sun_elevation: float
     sun_azimuth: float

@@ -1,4 +1,4 @@
-"""Doubts about an imported weather layer: stuck sensors, gaps, and a wrong place or clock."""
+"""Warnings about an imported weather layer: stuck sensors, gaps, and a wrong place or clock."""
 
 from __future__ import annotations
 

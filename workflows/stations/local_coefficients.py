@@ -42,7 +42,7 @@ class LocalCoefficients:
         if not self.covers(ANGSTROM_FIT):
             return procedures
         standard = {"a": procedures.angstrom_a, "b": procedures.angstrom_b}
-        fitted = self._letters(self._chosen(ANGSTROM_FIT), standard)
+        fitted = self._coefficients(self._chosen(ANGSTROM_FIT), standard)
         return replace(procedures, angstrom_a=fitted["a"], angstrom_b=fitted["b"])
 
     def estimate(self, days: StationDays, method: Method) -> Array:
@@ -50,8 +50,8 @@ class LocalCoefficients:
         if not self.covers(method.id):
             return days.estimate(method)
         chosen = self._chosen(method.id)
-        with np.errstate(all="ignore"):  # a coefficient typed by hand can be anything
-            et = days.estimate(method, self._letters(chosen, method.standard))
+        with np.errstate(all="ignore"):  # a coefficient entered manually can be anything
+            et = days.estimate(method, self._coefficients(chosen, method.standard))
             et = et * self._by_row([c.slope for c in chosen])
             et = et + self._by_row([c.intercept for c in chosen])
         et = np.where(np.isfinite(et), et, np.nan)
@@ -97,7 +97,7 @@ class LocalCoefficients:
             self._log.note(text)
         return found
 
-    def _letters(
+    def _coefficients(
         self, chosen: Sequence[CoefficientSet], standard: Mapping[str, float]
     ) -> dict[str, Array]:
         return {

@@ -26,12 +26,16 @@ _FAO56 = METHODS["fao56"]
 
 @dataclass(frozen=True)
 class ReferenceDays:
-    """Weather rows of a day or longer, and the ET that counts as true on each, or NaN."""
+    """Weather rows of a day or longer, and the reference ET on each, or NaN."""
 
     days: StationDays
     reference: Array
     title: str
     is_penman_monteith: bool
+
+    @property
+    def values(self) -> Array:
+        return self.reference
 
     def with_radiation(self, model: str) -> StationDays:
         """The same days with Rs from another source. The reference stays as it is."""
@@ -98,7 +102,7 @@ def _without_substituted(reference: Array, days: StationDays, log: Log) -> Array
         raise InputError(
             f"{_LAYER} has no row with tmax, tmin, humidity, wind, and radiation or sunshine, so "
             "FAO-56 cannot serve as the reference. Add a station that has them, choose an observed "
-            'column, or tick "Keep rows whose reference rests on stand-ins".'
+            'column, or tick "Keep rows whose reference uses estimates for missing data".'
         )
     if dropped.any():
         log.note(

@@ -61,7 +61,7 @@ Faults = Mapping[str, Array]
 
 class Checked(NamedTuple):
     weather: pd.DataFrame  # with impossible values emptied and flagged
-    void: Array  # the rows that held one, and so get no ET
+    invalid: Array  # the rows that held one, and so get no ET
 
 
 class Sun(NamedTuple):
@@ -83,11 +83,11 @@ def find_faults(weather: pd.DataFrame) -> Faults:
 
 def without_faults(weather: pd.DataFrame, faults: Faults) -> Checked:
     """The table with impossible values emptied, the others brought into range, and both flagged."""
-    void = np.zeros(len(weather), bool)
+    invalid = np.zeros(len(weather), bool)
     changed: dict[str, Array] = {}
     flags = {flag: faults[flag] for flag in _FAULTS if flag in faults}
     for flag, rows in flags.items():
-        void |= rows & (_FAULTS[flag].columns[0] not in _HARMLESS)
+        invalid |= rows & (_FAULTS[flag].columns[0] not in _HARMLESS)
         for name in _FAULTS[flag].columns:
             changed[name] = np.where(_emptied(faults, name), np.nan, values(weather, name))
     for name, limits in _CLAMPS.items():
@@ -98,7 +98,7 @@ def without_faults(weather: pd.DataFrame, faults: Faults) -> Checked:
             flags[flag] = faults[flag]
     if flags:
         weather = with_columns(weather, flags=add_flags(weather["flags"], flags), **changed)
-    return Checked(weather, void)
+    return Checked(weather, invalid)
 
 
 def report_faults(weather: pd.DataFrame, faults: Faults, log: Log) -> None:

@@ -22,15 +22,48 @@ from .layer import WeatherLike, read_weather
 
 _LEAST_MONTH = 15 * 24  # hours of records for a month to be the warmest
 _TROPIC = 23.4
-_STAND_INS = {
-    "extremes_from_tair": "have no tmax and tmin, so tair stood in for both, which lowers ET",
-    "ea_from_tmin": "have no humidity, so the dew point was taken from tmin",
-    "wind_default": "have no wind, so the default speed stood in",
-    "rs_from_temperature": "take their radiation from the temperature range",
-    "rs_from_day": "have no radiation or sunshine, so the whole day's clearness stood in",
-    "night_ratio_default": "have no daylight record near them, so a default cloudiness stood in",
-    "alfalfa_ratio_default": "have only a supplied ETo, so ETr is that times the usual ratio",
-    "warmest_month_unsure": "lack a summer in their record, which Jensen-Haise 1 needs",
+# By flag: what the rows lack, what was used in its place, and the remedy.
+_ESTIMATES = {
+    "extremes_from_tair": (
+        "Tmax and tmin are missing",
+        "The mean temperature was used for both, which lowers ET",
+        "",
+    ),
+    "ea_from_tmin": (
+        "Humidity is missing",
+        "The dew point was estimated from tmin",
+        "In an arid climate, set DEW_POINT_DEPRESSION to 2 or 3.",
+    ),
+    "wind_default": (
+        "Wind is missing",
+        "The default speed was used",
+        "That is 2 m/s, unless DEFAULT_WIND is set to a regional mean.",
+    ),
+    "rs_from_temperature": (
+        "Radiation and sunshine are missing or not chosen",
+        "Radiation was estimated from the temperature range",
+        "",
+    ),
+    "rs_from_day": (
+        "Radiation and sunshine are missing",
+        "The whole day's ratio to extraterrestrial radiation was used",
+        "",
+    ),
+    "night_ratio_default": (
+        "A daylight record is missing within a day of the hour",
+        "The default cloudiness (NIGHT_RATIO) was used",
+        "",
+    ),
+    "alfalfa_ratio_default": (
+        "Only a supplied ETo is known",
+        "ETr is that ETo times the usual ratio",
+        "",
+    ),
+    "warmest_month_unsure": (
+        "The record has no summer",
+        "Jensen-Haise 1 took the warmest month that it has",
+        "",
+    ),
 }
 
 
@@ -40,19 +73,19 @@ class StationDays:
 
     weather: pd.DataFrame
     terms: DailyTerms
-    void: Array
+    invalid: Array
 
     @cached_property
     def stations(self) -> dict[str, slice]:
         return station_rows(self.weather)
 
     def estimate(self, method: Method, coefficients: Mapping[str, Array] | None = None) -> Array:
-        """A method's ET in mm/day; NaN in void rows and at stations that lack what it needs."""
+        """A method's ET in mm/day; NaN in invalid rows and at stations that lack what it needs."""
         et = method.equation(self.terms, **(coefficients or {}))
         return np.where(self.usable(method), et, np.nan)
 
     def usable(self, method: Method) -> Array:
-        usable = ~self.void
+        usable = ~self.invalid
         for need in method.needs.split():
             usable = usable & self._station_has[need]
         return usable
@@ -67,7 +100,7 @@ class StationDays:
     def reason_for_no(self, method: Method) -> str:
         """Why a method gives nothing at all."""
         terms = self.terms
-        if self.void.all():
+        if self.invalid.all():
             return "every row holds an impossible value"
         if lacking := [need for need in method.needs.split() if not self._station_has[need].any()]:
             return f"it needs {' and '.join(lacking)}"
@@ -79,9 +112,9 @@ class StationDays:
 
     def report_gaps(self, estimates: Mapping[Method, Array], log: Log) -> None:
         """Name the stations at which a method gives nothing, and count the other empty rows."""
-        gaps = np.zeros(len(self.void), bool)
+        gaps = np.zeros(len(self.invalid), bool)
         for method, et in estimates.items():
-            empty = np.isnan(et) & ~self.void
+            empty = np.isnan(et) & ~self.invalid
             lacking = [name for name, rows in self.stations.items() if empty[rows].all()]
             if lacking:
                 needs = " and ".join(method.needs.split()) or "temperature and radiation"
@@ -110,7 +143,7 @@ class StationDays:
 
 def station_days(weather: WeatherLike, procedures: Procedures | None, log: Log) -> StationDays:
     """Prepare weather that has no sub-daily rows."""
-    checked, void = read_weather(weather).reported(log).checked
+    checked, invalid = read_weather(weather).reported(log).checked
     month = dates.month_of(checked["date"].to_numpy())
     recorded = [item.name for item in fields(Records) if item.name in VARIABLES]
     warm_tmax, warm_tmin, summerless = _warmest_month(checked, month)
@@ -125,7 +158,7 @@ def station_days(weather: WeatherLike, procedures: Procedures | None, log: Log) 
         summerless=summerless,
         **{name: values(checked, name) for name in recorded},
     )
-    return StationDays(checked, DailyTerms(records, procedures or Procedures()), void)
+    return StationDays(checked, DailyTerms(records, procedures or Procedures()), invalid)
 
 
 def merge_flags(flag_sets: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
@@ -137,18 +170,19 @@ def merge_flags(flag_sets: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
 
 
 def report_flags(flags: Mapping[str, Array], log: Log) -> None:
-    """Count each flag: a warning for a stand-in, a note for a derivation."""
+    """Count each flag: a warning for an estimate, a note for a derivation."""
     for flag, rows in flags.items():
         if count := np.count_nonzero(rows):
             share = f"{count} of {len(rows)} weather rows"
-            if flag in _STAND_INS:
-                log.warn(f"{share} {_STAND_INS[flag]} (flag {flag}).")
+            if flag in _ESTIMATES:
+                lack, estimate, remedy = _ESTIMATES[flag]
+                log.warn(f"{lack} in {share}. {estimate} (flag {flag}). {remedy}".strip())
             else:
                 log.note(f"{share} carry the flag {flag}.")
 
 
 def _warmest_month(weather: pd.DataFrame, month: Array) -> tuple[Array, Array, Array]:
-    """For each row, the mean daily extremes of its station's warmest month, and if in doubt."""
+    """For each row, the mean daily extremes of its station's warmest month, and if it is unsure."""
     stations = station_numbers(weather)
     tmax, tmin = values(weather, "tmax"), values(weather, "tmin")
     weight = np.where(np.isnan(tmax + tmin), 0, values(weather, "hours"))

@@ -41,17 +41,17 @@ class StationHours:
     weather: pd.DataFrame
     arguments: dict[str, Array]
     flags: dict[str, Array]
-    void: Array
+    invalid: Array
 
     def estimate(self, surface: pm.Surface) -> Array:
         """ET in mm over each row."""
-        return np.where(self.void, np.nan, pm.hourly_et(**self.arguments, surface=surface))
+        return np.where(self.invalid, np.nan, pm.hourly_et(**self.arguments, surface=surface))
 
 
 def station_hours(weather: WeatherLike, procedures: Procedures, log: Log) -> StationHours:
     """Prepare weather that has only sub-daily rows."""
     weather = read_weather(weather).reported(log)
-    rows, void = weather.checked
+    rows, invalid = weather.checked
     sun = sun_during(rows)
     day_tmin, day_clearness = _whole_days(weather, procedures)
     observed_ea = vapour_pressure(rows)
@@ -82,7 +82,7 @@ def station_hours(weather: WeatherLike, procedures: Procedures, log: Log) -> Sta
         "elevation": elevation,
         "hours": values(rows, "hours"),
     }
-    return StationHours(rows, arguments, flags, void)
+    return StationHours(rows, arguments, flags, invalid)
 
 
 def _whole_days(weather: Weather, procedures: Procedures) -> tuple[Array, Array]:

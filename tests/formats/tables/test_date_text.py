@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from etkit.errors import InputError
 from etkit.formats.tables.clock_text import to_clock
-from etkit.formats.tables.date_text import to_days, to_stamps
+from etkit.formats.tables.date_text import to_days, to_timestamps
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -98,6 +98,6 @@ def test_times_of_day(cells, hours):
     st.sampled_from(["%Y-%m-%dT%H:%M+03:30", "%d/%m/%Y %I:%M %p", "%Y%m%d%H%M", "%H:%M  %d %b %Y"]),
 )
 def test_any_instant_comes_back(instant, spelling):
-    stamps = to_stamps([instant.strftime(spelling)], "", None, order="dmy", remedy="")
-    assert stamps.days[0] == np.datetime64(instant.date())
-    assert stamps.seconds[0] == instant.hour * 3600 + instant.minute * 60
+    timestamps = to_timestamps([instant.strftime(spelling)], "", None, order="dmy", remedy="")
+    assert timestamps.days[0] == np.datetime64(instant.date())
+    assert timestamps.seconds[0] == instant.hour * 3600 + instant.minute * 60
