@@ -113,7 +113,7 @@ class DailyTerms:
 
     @cached_property
     def ea(self) -> Array:
-        """Actual vapour pressure in kPa, from Tmin where no humidity was recorded (FAO-56 eq. 48)."""
+        """Actual vapour pressure in kPa, from Tmin where humidity is missing (FAO-56 eq. 48)."""
         dew_point = self.records.tmin - self.procedures.dew_point_depression
         return first_known(self.observed_ea, e0(dew_point))
 

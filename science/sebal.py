@@ -147,7 +147,7 @@ class AtmosphericForcing:
         return np.float32(emissivity * surface_energy.black_body(air))
 
     def roughness(self, pixels: Pixels) -> Array:
-        """Momentum roughness length in m, with slope and water (Allen et al. 2007, eqs. 33 and 35)."""
+        """Roughness length in m, with slope and water (Allen et al. 2007, eqs. 33 and 35)."""
         if self.settings.roughness == "savi":
             savi = surface.savi(pixels.ndvi, pixels.red_plus_nir, 0.5)
             length = turbulence.roughness_from_savi(savi)

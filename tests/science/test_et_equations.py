@@ -111,3 +111,75 @@ def test_a_refit_finds_the_coefficients_and_reports_one_on_its_bound():
     found = refit(lambda a, b: a * x + b, 3 * x + 2, {"a": 1, "b": 1})
     assert (found.coefficients, found.on_bound) == (pytest.approx({"a": 3, "b": 2}), [])
     assert refit(lambda a, b: a * x + b, 3 * x - 2, {"a": 1, "b": 1}).on_bound == ["b"]
+
+
+def flags_of(day, *quantities):
+    return {flag for name in quantities for flag, rows in day.flags(name).items() if rows}
+
+
+def test_every_estimate_for_missing_data_is_flagged_and_no_record_is():
+    every = "rs", "warmest_month", "extremes", "ea", "wind", "rh", "rhmin", "sunshine"
+    assert flags_of(DailyTerms(replace(DAY, rs=25.0, tair=26.0)), *every) == set()
+    site = {"latitude": 36.267, "elevation": 999.2, "doy": 196, "month": 7}
+    extremes = DailyTerms(Records(**site, tmax=34.0, tmin=19.0, summerless=True))
+    assert flags_of(extremes, *every) == {
+        *("rs_from_temperature", "warmest_month_unsure", "ea_from_tmin", "wind_default"),
+        *("rh_derived", "rhmin_from_ea", "sunshine_from_rs"),
+    }
+    assert flags_of(DailyTerms(Records(**site, tair=26.0)), *every) == {
+        "extremes_from_tair",
+        "wind_default",
+    }
+    overcast = DailyTerms(replace(DAY, cloud=np.nan, sunshine=1.0), Procedures("black"))
+    assert flags_of(overcast, "rs") == {"rs_from_cloud", "cloud_from_sunshine", "cloud_limited"}
+
+
+def test_the_default_wind_and_its_lower_limit():
+    calm = replace(DAY, wind=np.array([0.2, np.nan, 0.5]))
+    assert list(DailyTerms(calm).wind) == [0.2, 2, 0.5]
+    raised = DailyTerms(calm, Procedures(floor_wind=True, default_wind=3))
+    assert list(raised.wind) == [0.5, 3, 0.5]
+    assert list(raised.flags("wind")["wind_raised"]) == [True, False, False]
+    assert list(raised.take(np.array([2, 1])).wind) == [0.5, 3]
+
+
+def test_soil_heat_day_wind_cloud_and_an_equations_own_angstrom_coefficients():
+    day, warming = DailyTerms(DAY), DailyTerms(replace(DAY, soil_heat=1.4717))  # a tenth of Rn
+    assert METHODS["priestley_taylor"].equation(warming) == pytest.approx(0.9 * 5.851, abs=1e-3)
+    assert METHODS["fao56"].equation(warming) == pytest.approx(7.185 - 0.4033, abs=5e-3)
+    windy, ratio = DailyTerms(replace(DAY, wind=8 / 3)), DailyTerms(DAY, Procedures(wind_ratio=2))
+    assert METHODS["blaney_criddle"].equation(ratio) == pytest.approx(
+        METHODS["blaney_criddle"].equation(windy)
+    )
+    rs = (0.3 + 0.4 * 12 / 14.235) * 40.809
+    assert METHODS["makkink"].equation(day, h=0.3, i=0.4) == pytest.approx(
+        5.274 * rs / 27.403 - 0.12, abs=2e-3
+    )
+    assert METHODS["makkink"].equation(DailyTerms(replace(DAY, rs=27.403)), h=0.3) == pytest.approx(
+        5.154, abs=1e-3
+    )
+    cloud = 1 - 12 / 14.235
+    black = RADIATION_MODELS["black"].estimate(DailyTerms(replace(DAY, cloud=np.nan)))
+    assert black == pytest.approx((0.803 - 0.34 * cloud - 0.458 * cloud**2) * 40.809, abs=2e-3)
+
+
+def test_methods_are_found_by_id_or_column_in_the_registrys_order():
+    assert [m.id for m in methods_named(["eto_turc", "etr_asce"])] == ["etr_asce", "turc"]
+    assert [m.id for m in methods_named("turc")] == ["turc"]
+    assert methods_named([]) == list(METHODS.values())
+
+
+def test_frost_and_saturated_air_give_no_et_and_knmi_takes_the_measured_mean():
+    assert METHODS["turc"].equation(DailyTerms(replace(DAY, tmax=2.0, tmin=-8.0))) == 0
+    assert METHODS["turc"].equation(DailyTerms(replace(DAY, rh=70.0))) == pytest.approx(
+        5.849, abs=1e-3
+    )
+    assert METHODS["dalton"].equation(DailyTerms(replace(DAY, ea=4.0))) == 0
+    knmi = METHODS["makkink_knmi"].equation(DailyTerms(replace(DAY, tair=20.0)))
+    assert knmi == pytest.approx(0.65 * 0.1447 / (0.1447 + 0.05987) * 27.403 / 2.45, abs=2e-3)
+
+
+def test_a_refit_returns_the_coefficient_itself_and_not_its_multiple():
+    x = np.arange(1.0, 20)
+    found = refit(lambda a: a * x, 0.3 * x, {"a": 0.2})
+    assert found == ({"a": pytest.approx(0.3)}, [], True)

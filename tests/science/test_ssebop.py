@@ -61,3 +61,50 @@ def test_fano_applies_its_four_rules():
     cold = 300 * fano.c_factors(everything, land, land, (0, 0), DEFAULTS)[0]
     coarse = (31000 + 29900 + 16000) / 250 - 25 * (0.9 - (50 + 95 + 15) / 250)
     assert cold == pytest.approx([300, 299, 290, coarse])
+
+
+def test_the_flags_and_the_limits_of_dt():
+    lst, dt = np.array([302, 306, 299, 312.5]), np.array([2, 5, 20, 30])
+    found = ssebop.estimate(lst, 300, dt, DEFAULTS)
+    assert found.fraction == pytest.approx([0.6, 0, 1, 0.5])
+    assert (list(found.layers["dt"]), found.layers["tcold"]) == ([5, 5, 20, 25], 300)
+    flagged = {flag.name: list(np.flatnonzero(where)) for flag, where in found.flags.items()}
+    assert flagged == {"DRY_LIMIT": [1], "WET_LIMIT": [2], "DT_LIMIT": [0, 3]}
+
+
+def test_each_pixels_albedo_changes_dt_by_its_net_radiation():
+    weather = {"tmax": 40.0, "tmin": 20.0, "rs": 25.0}
+    pixels = Pixels(True, 0, albedo=0.33, pressure=90, weather=weather)
+    usual, bright = (
+        ssebop.temperature_difference(
+            pixels, 32, 196, SsebopSettings(dt_albedo=a, dt_radiation="station")
+        )
+        for a in ("constant", "pixel")
+    )
+    density = 3.486 * 90 / (1.01 * 303.15)
+    assert usual - bright == pytest.approx(110 * 2.5e6 / 86400 / (1013 * density), rel=1e-5)
+
+
+def test_the_c_factor_comes_from_green_pixels_that_are_not_frozen():
+    lst, ndvi = np.array([294.0, 306, 320, 265]), np.array([0.8, 0.8, 0.7, 0.8])
+    ratios = ssebop.green_ratios(lst, ndvi, 300, 0.7)
+    assert ssebop.c_factor(ratios, "mean") == pytest.approx(1)
+    assert ssebop.c_factor(ratios, "percentile") == pytest.approx(0.98 + 0.025 * 0.04)
+
+
+def test_a_wet_cell_takes_the_limit_of_its_own_100_km():
+    everything, land = (
+        cells([100] * 4, 0.5, 310),
+        cells([100, 50, 50, 100], 0.9, np.array([300, 300, 310, 310])),
+    )
+    for sums, first in (
+        ((everything, land, land), (0, 18)),
+        ([fano.Sums(*(s.T for s in one)) for one in (everything, land, land)], (38, 7)),
+    ):
+        assert 300 * fano.c_factors(*sums, first, DEFAULTS).ravel() == pytest.approx(
+            [300, 300, 310, 310]
+        )
+
+
+def test_fano_leaves_water_its_own_temperature():
+    assert fano.cold_limit(300, np.array([-0.1, 0.1]), 20, DEFAULTS) == pytest.approx([300, 280])

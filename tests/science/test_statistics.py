@@ -57,3 +57,12 @@ def test_drawing_whole_groups_widens_the_interval_of_errors_that_groups_share():
     assert np.ptp(by_row) == pytest.approx(2 * 1.96 * stats.sem(error), rel=0.2)
     assert np.ptp(by_group) > 3 * np.ptp(by_row)
     assert np.isnan(bootstrap(0 * error, error, groups=groups // 4)["mbe"]).all()
+
+
+def test_the_bootstrap_is_repeatable_and_near_the_normal_interval():
+    errors = np.random.default_rng(1).normal(0, 1, 400)
+    first, again = (bootstrap(0 * errors, errors, ["mbe"], confidence=0.5) for _ in "ab")
+    assert first == again
+    assert (np.array(first["mbe"]) - errors.mean()) * 20 / errors.std() == pytest.approx(
+        [-0.674, 0.674], abs=0.1
+    )

@@ -65,3 +65,9 @@ def test_the_table_follows_the_iteration_over_all_weather():
     fast = turbulence.sensible_heat(*(part.astype(np.float32) for part in inputs), 90.0)
     assert fast.dtype == np.float32
     np.testing.assert_allclose(fast, iterated_heat(*inputs, 90.0), rtol=1e-3, atol=0.3)
+
+
+def test_stable_air_and_the_lower_limit_of_the_wind_profile():
+    assert turbulence.momentum_correction(0.1) == pytest.approx(-1)
+    assert turbulence.heat_correction(0.1, 0.1) == pytest.approx(-0.05)
+    assert turbulence.momentum_profile(3.5, -0.1) == 1
