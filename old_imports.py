@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import importlib
 import inspect
+import operator
 import sys
 import warnings
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from types import FunctionType, ModuleType
 from typing import Any
 
-from .old_names import MODULES, NAMES, WORDS
+from .old_names import ARGUMENTS, MEMBERS, MODULES, NAMES
 
 _PACKAGE = __name__.rpartition(".")[0]  # the plugin's folder may have any name
 _LISTED = {*MODULES, *(name.partition(":")[0] for name in NAMES)}
@@ -105,27 +106,36 @@ def _find(module: ModuleType, name: str) -> tuple[Any, str]:
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
     place = now if ":" in now else f"{MODULES.get(old, old)}:{now}"
     value, successor = _load(place), f"{_PACKAGE}.{place.replace(':', '.')}"
+    for loaded in [name for name in sys.modules if name.startswith(f"{_PACKAGE}.")]:
+        _add_old_members(sys.modules[loaded])
     is_defined_there = getattr(value, "__module__", "") == successor.rpartition(".")[0]
-    return _with_old_words(value) if is_defined_there else value, successor
+    return _with_old_arguments(value) if is_defined_there else value, successor
 
 
 def _is_submodule(module: ModuleType, name: str) -> bool:
     return PathFinder.find_spec(name, vars(module).get("__path__", [])) is not None
 
 
-def _with_old_words(value: Any) -> Any:
-    """A function that also takes its arguments' old names. A class gains its old members."""
+@functools.cache
+def _add_old_members(module: ModuleType) -> None:
+    """Give the module's classes their old members: a function may return any of them."""
+    for value in vars(module).values():
+        if isinstance(value, type) and value.__module__ == module.__name__:
+            members = {*vars(value), *vars(value).get("__annotations__", ())}
+            for old, word in MEMBERS.items():
+                if word in members and old not in members:
+                    setattr(value, old, property(operator.attrgetter(word)))
+
+
+def _with_old_arguments(value: Any) -> Any:
+    """The function or class, which now also takes its arguments' old names."""
     if isinstance(value, FunctionType):
         return _translating(value)
     if isinstance(value, type):
-        members = {*vars(value), *vars(value).get("__annotations__", ())}
         for name, member in list(vars(value).items()):
             function = getattr(member, "__func__", member) if name == "__new__" else member
             if isinstance(function, FunctionType) and (new := _translating(function)) != function:
                 setattr(value, name, new)
-        for old, word in WORDS.items():
-            if word in members and old not in members:
-                setattr(value, old, property(lambda self, word=word: getattr(self, word)))  # type: ignore[misc]
     return value
 
 
@@ -133,7 +143,7 @@ def _with_old_words(value: Any) -> Any:
 def _translating(function: FunctionType) -> Any:
     signature = inspect.signature(function)
     given = signature.parameters
-    renamed = {old: new for old, new in WORDS.items() if new in given and old not in given}
+    renamed = {old: new for old, new in ARGUMENTS.items() if new in given and old not in given}
     if not renamed:
         return function
 

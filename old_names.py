@@ -232,10 +232,9 @@ NAMES: dict[str, str | Builder] = {
     ),
 }
 
-# Arguments and attributes: the word today, by the old one.
-WORDS = {
+# The names of arguments today, by their old ones.
+ARGUMENTS = {
     "doubt": "warning",
-    "doubts": "warnings",
     "haze": "atmospheric_correction",
     "landscape": "scene_inputs",
     "paint": "compute_block",
@@ -245,3 +244,5 @@ WORDS = {
     "typed": "manual",
     "void": "invalid",
 }
+# The same for the attributes and methods of classes.
+MEMBERS = {**ARGUMENTS, "doubts": "warnings"}

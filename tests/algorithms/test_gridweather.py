@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from etkit.algorithms.gridweather import WAPOR_UNITS
+from etkit.workflows.settings import WAPOR_UNIT
 from qgis.core import QgsProcessingException
 
 from .. import gridded_files as made
@@ -41,7 +41,7 @@ def downloads(tmp_path_factory):
 
 
 def test_the_order_of_wapor_units_is_kept():
-    assert list(WAPOR_UNITS) == [None, "mm/day", "0.1 mm/day", "mm/dekad"]
+    assert list(WAPOR_UNIT.options) == [None, "mm/day", "0.1 mm/day", "mm/dekad"]
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "csv"])

@@ -22,7 +22,7 @@ from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_et import SURFACE_LAYERS, landsat_c_factor, landsat_et, landsat_surface
 from etkit.workflows.layer_et import sebal, ssebop
 from etkit.workflows.layer_source import SurfaceLayers
-from etkit.workflows.maps import candidate_pixels as survey
+from etkit.workflows.maps import candidate_pixels
 
 FANO = MapSettings(ssebop=SsebopSettings(cold_limit="fano"))
 
@@ -161,9 +161,9 @@ def test_an_extent_is_a_cut_from_the_whole_map(talca, eta, tmp_path, window):
 def test_a_sample_of_tiles_finds_nearly_the_map_of_a_full_search(data, eta, monkeypatch):
     scene = mtl_of(data / "scenes/lethbridge_l5_c1")
     weather = scenes.daily_weather(-112.8, 49.7, "2000-07-12", tmax=30, tmin=12, elevation=950)
-    monkeypatch.setattr(survey, "MOST_TILES", 1000)
+    monkeypatch.setattr(candidate_pixels, "MOST_TILES", 1000)
     full = np.nanmean(eta(scene, weather, "sebal"))
-    monkeypatch.setattr(survey, "MOST_TILES", 9)
+    monkeypatch.setattr(candidate_pixels, "MOST_TILES", 9)
     assert np.nanmean(eta(scene, weather, "sebal")) == pytest.approx(full, rel=0.15)
 
 

@@ -15,8 +15,8 @@ from etkit.tests.scenes import TYPED, daily_weather, save_layers, simulated_fiel
 from etkit.workflows.area import Area
 from etkit.workflows.layer_et import sebal, ssebop
 from etkit.workflows.layer_source import SurfaceLayers
-from etkit.workflows.maps import candidate_pixels as survey
-from etkit.workflows.previews.anchor_candidates import survey_anchors
+from etkit.workflows.maps import candidate_pixels
+from etkit.workflows.previews.anchor_candidates import anchor_candidates
 from osgeo import ogr
 
 GRID = utm_grid(60, 60)
@@ -118,15 +118,15 @@ def test_the_airborne_image_follows_pytseb(data, mapped):
 
 
 def test_the_automatic_anchors_given_by_hand_in_another_crs_give_the_same_map(layers, mapped):
-    found = survey_anchors(layers.lst, layers.ndvi, layers.albedo)
+    found = anchor_candidates(layers.lst, layers.ndvi, layers.albedo)
     hot, cold = (
         Point(*GRID.longitude_latitude(*np.subtract(GRID.pixel(a.point.x, a.point.y), 0.5)), WGS84)
         for a in (found.hot, found.cold)
     )
-    assert found.doubts(found.hot, found.cold) == []
+    assert found.warnings(found.hot, found.cold) == []
     assert (
         "look swapped"
-        in found.doubts(found.anchor_at("hot", cold), found.anchor_at("cold", hot))[0]
+        in found.warnings(found.anchor_at("hot", cold), found.anchor_at("cold", hot))[0]
     )
     automatic = mapped(sebal, layers)
     np.testing.assert_array_equal(mapped(sebal, layers, area=Area(hot=hot, cold=cold)), automatic)
@@ -190,7 +190,7 @@ def test_fano_seeks_its_limit_in_the_anchor_area(tmp_path, mapped):
 
 
 def test_one_oasis_in_a_large_desert_is_found(tmp_path, monkeypatch):
-    monkeypatch.setattr(survey, "MOST_TILES", 2)
+    monkeypatch.setattr(candidate_pixels, "MOST_TILES", 2)
     desert = {"lst": 323, "ndvi": 0.1, "albedo": 0.3}
     fields = {name: np.full((768, 768), value, np.float32) for name, value in desert.items()}
     for name, oasis in simulated_fields().items():
