@@ -1,13 +1,15 @@
 # Every target first installs what it lacks. See docs/development.md.
 TOOL := scripts/tool
-PYTEST := $(TOOL) pytest -q -n auto --dist loadfile
+OPTIONS := -q -n auto --dist loadfile
+PYTEST := $(TOOL) pytest $(OPTIONS)
 WITHOUT_QGIS := tests/science tests/formats tests/workflows tests/reports
 
 # Settings reach the commands through the environment, so paths may hold spaces and quotes.
 export SCENE WEATHER PIXELS OUT
 option = $(if $($(1)),$(2) "$$$(1)")
 
-.PHONY: test lint test-new-qgis test-new-libraries demo zip docs screenshots bench accuracy
+.PHONY: test lint test-new-qgis test-new-libraries test-old-libraries test-windows
+.PHONY: demo zip docs screenshots bench accuracy
 
 test: lint
 	$(PYTEST) $(or $(T),tests)
@@ -19,16 +21,22 @@ lint:
 	$(TOOL) lint-imports --no-cache
 
 test-new-qgis:
-	scripts/new-qgis $(PYTEST) $(or $(T),tests)
+	scripts/in-debian 13 $(PYTEST) $(or $(T),tests)
 
 test-new-libraries:
-	scripts/new-qgis env ETKIT_LIBRARIES=newest $(PYTEST) $(or $(T),$(WITHOUT_QGIS))
+	scripts/in-debian 13 env ETKIT_LIBRARIES=newest $(PYTEST) $(or $(T),$(WITHOUT_QGIS))
+
+test-old-libraries:
+	scripts/in-debian 11 env ETKIT_LIBRARIES=oldest $(PYTEST) $(or $(T),$(WITHOUT_QGIS))
+
+test-windows:
+	scripts/windows-python -m pytest $(OPTIONS) $(addprefix etkit/,$(or $(T),$(WITHOUT_QGIS)))
 
 demo:
 	$(TOOL) python -m etkit.scripts.demo $(call option,SCENE,--scene) $(call option,WEATHER,--weather)
 
 zip:
-	$(TOOL) python -m etkit.scripts.build_zip
+	python3 scripts/build_zip.py
 
 docs:
 	$(TOOL) python -m etkit.scripts.toolbox_reference

@@ -184,6 +184,7 @@ NAMES: dict[str, str | Builder] = {
     ),
     "algorithms.station_parameters:keep_substituted": _parameter("KEEP_SUBSTITUTED"),
     "algorithms.map_parameters:MODEL_TITLES": _by_model("title"),
+    "ui.import_widget:ColumnsWidget": "ui.import_offer:ColumnsWidget",
     "workflows.et_map:ENSEMBLE": lambda load: _members(load)("ensemble"),
     "workflows.et_map:LAYERS": _by_model("layers"),
     "workflows.et_map:members_of": _members,

@@ -231,7 +231,7 @@ class Inputs:
             corners = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
             self._places[name] = Extent(*corners, crs=_wkt(self._read("ExtentCrs", name)))
         files = [file for file in map(file_of, layers) if file]
-        self.files += [name for file in files for name in dict.fromkeys([str(file.path), file.uri])]
+        self.files += [file.uri for file in files]
 
     def _layer_of(self, name: str) -> QgsVectorLayer | None:
         """The layer behind a source, which may be wrapped to take only its selected features."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,6 +33,12 @@ class LayerFile(NamedTuple):
     @property
     def suffix(self) -> str:
         return self.path.suffix.lower()
+
+    @property
+    def layer_name(self) -> str:
+        """The layer to write: the one named, or else one named after the file."""
+        # GDAL refuses a GeoPackage layer that starts with punctuation or with "gpkg".
+        return self.layer or re.sub(r"^(\W|gpkg)+", "", self.path.stem) or "layer"
 
     @property
     def uri(self) -> str:
@@ -106,7 +113,7 @@ def replaces_input(output: LayerFile, inputs: Sequence[str]) -> bool:
     used = {
         layer for path, _, layer in parts if Path(path).is_file() and output.path.samefile(path)
     }
-    if used == {""}:  # opened without a name, which means its first layer
+    if "" in used:  # opened without a name, which means its first layer
         package = open_dataset(output.path, gdal.OF_VECTOR | gdal.OF_RASTER)
-        used = {package.GetLayer(0).GetName()} if package.GetLayerCount() else set()
+        used |= {package.GetLayer(0).GetName()} if package.GetLayerCount() else set()
     return str(output.layer).lower() in {layer.lower() for layer in used}

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import shutil
 import struct
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -75,14 +73,7 @@ def write_file(
         return
     _check_format(final_name(draft), content, log)
     try:
-        if suffix not in _WORKBOOKS:
-            _write_by_qgis(draft, layer, content, context, log)
-            return
-        # GDAL would take the ".xlsx" in the name of a draft's folder for the workbook itself.
-        with TemporaryDirectory() as folder:
-            workbook = Path(folder) / draft.name
-            _write_by_qgis(workbook, layer, content, context, log)
-            shutil.copyfile(workbook, draft)
+        _write_by_qgis(draft, layer, content, context, log)
     except (QgsProcessingException, GdalError, OSError) as error:
         raise cannot_write(draft, error) from error
 
@@ -144,7 +135,11 @@ def _write_by_qgis(
     path: Path, layer: str, content: Content, context: QgsProcessingContext, log: Log
 ) -> None:
     options = {"fileEncoding": "UTF-8", "layerName": layer}
-    sink, _ = QgsProcessingUtils.createFeatureSink(str(path), context, *content.layout(), options)
+    name = str(path)
+    if path.suffix.lower() == ".dbf":  # QGIS writes one only as a shapefile without shapes
+        name = str(path.with_suffix(".shp"))
+        content = Content(content.table, QgsWkbTypes.Type.NoGeometry)
+    sink, _ = QgsProcessingUtils.createFeatureSink(name, context, *content.layout(), options)
     with strict_gdal():
         try:
             fill_sink(sink, content, str(path), log)
@@ -155,9 +150,13 @@ def _write_by_qgis(
             dataset = open_dataset(path, gdal.OF_VECTOR)
             stored = sum(1 for _ in dataset.GetLayer(0)) if dataset.GetLayerCount() else 0
         if path.suffix.lower() in _DBASE:
-            stored = min(stored, _whole_records(next(path.parent.glob("*.[dD][bB][fF]"))))
+            stored = min(stored, _whole_records(_dbase_of(path)))
         if stored < rows:
             raise GdalError(f"only {stored} of its {rows} rows were stored")
+
+
+def _dbase_of(path: Path) -> Path:
+    return next(filter(Path.exists, map(path.with_suffix, (".dbf", ".DBF"))))
 
 
 def _whole_records(dbf: Path) -> int:

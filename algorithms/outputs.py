@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -24,9 +25,11 @@ from qgis.core import (
 from ..errors import InputError
 from ..feedback import Log
 from ..formats.geometry import Shapes
-from ..formats.staging import PathLike, Staging, cannot_write, refuse_overwriting
+from ..formats.replacing import released
+from ..formats.staging import PathLike, Staging, cannot_write
 from ..ui.compat import is_null
-from .layer_files import LayerFile, destination_file, replaces_input
+from .layer_files import LayerFile, destination_file
+from .layer_targets import Target, targets_of
 from .libraries import REPORT_LIBRARIES, require
 from .presentation import Look, Presentation
 
@@ -51,9 +54,9 @@ class Outputs(Staging):
         self._algorithm = algorithm
         self._values = values
         self._context = context
-        self._presentation = Presentation()
-        self._packages: dict[Path, Path] = {}  # the draft of each vector file
-        self._joining: list[Callable[[], None]] = []
+        self._targets: dict[Path, Target] = {}
+        self._layers: dict[Target, dict[str, Path]] = {}  # the draft of each layer written
+        self._files: dict[str, Path] = {}  # by the name of their output
         self._scratch = ExitStack()
         self.results: dict[str, Any] = {}
         self.log = Log(
@@ -62,8 +65,16 @@ class Outputs(Staging):
             on_progress=lambda share: feedback.setProgress(100 * share),
             is_cancelled=feedback.isCanceled,
         )
-        for parameter in algorithm.destinationParameterDefinitions():
-            self._refuse_overwriting(parameter.name(), parameter.type() == "sink")
+        self._presentation = Presentation(self.log)
+
+    def __enter__(self) -> Outputs:
+        """Refuse, before the work starts, whatever cannot be saved."""
+        try:
+            self._reserve_all()
+        except BaseException as error:
+            self.__exit__(type(error), error, None)
+            raise
+        return self
 
     def wanted(self, name: str) -> bool:
         """Whether the user asked for an output."""
@@ -133,17 +144,59 @@ class Outputs(Staging):
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
-        """Layers that join an existing GeoPackage go in first, and a failure discards the rest."""
-        try:
-            if error is None:
-                for publish in self._joining:
-                    publish()
-        except BaseException as failure:
-            error = failure
-            raise
-        finally:
-            self._scratch.close()
+        with self._scratch:
             super().__exit__(kind, error, traceback)
+
+    def _publish(self, last_step: Callable[[], None] | None = None) -> None:
+        """Layers go into existing GeoPackages last, since only the files can be put back."""
+        added = [copy for target in self._layers for copy in self._complete(target)]
+        with released(LayerFile(path, layer).uri for _, path, layer in added):
+            super()._publish(partial(_copy_layers, added) if added else None)
+        for name, path in self._files.items():
+            if name not in self.results and path.is_file():
+                self.log.warn(f"This run did not write {path}. The file there is an earlier one.")
+
+    def _complete(self, target: Target) -> list[tuple[Path, Path, str]]:
+        """Gather a new file's layers in its draft. Return those that go into an existing one."""
+        drafts = self._layers[target]
+        final = target.path.absolute()
+        if not target.is_added_to and target.path.suffix.lower() == ".gpkg":
+            first = next(iter(drafts))
+            if not target.other_layers():
+                _copy_layers([(drafts[one], drafts[first], one) for one in list(drafts)[1:]])
+                return []
+            # Another job has made the file in the meantime.
+            drafts[first] = Path(shutil.move(self._drafts.pop(final), self._scratch_file()))
+        elif not target.is_added_to:
+            return []
+        return [(draft, target.path, layer) for layer, draft in drafts.items()]
+
+    def _reserve_all(self) -> None:
+        vectors = {}
+        for parameter in self._algorithm.destinationParameterDefinitions():
+            name, destination = parameter.name(), self._destination(parameter.name())
+            if parameter.type() == "sink":
+                if file := self._vector_file(name):
+                    vectors[name] = file
+            elif destination in ("", "TEMPORARY_OUTPUT"):
+                continue
+            elif parameter.type() == "folderDestination":
+                self.reserve_folder(destination)
+            else:
+                self.reserve(destination)
+                self._files[name] = Path(destination)
+        self._targets = targets_of(vectors.values())
+        for target in dict.fromkeys(self._targets.values()):
+            target.check([str(source) for source in self._inputs])
+            if target.is_added_to:
+                from ..formats.vector.geopackage import require_updatable
+
+                require_updatable(target.path)
+            else:
+                self.reserve(target.path)
+        self._files |= {
+            name: file.path for name, file in vectors.items() if not self._targets[file.path].others
+        }
 
     def _destination(self, name: str) -> str:
         value = self._values.get(name)
@@ -159,16 +212,6 @@ class Outputs(Staging):
         if isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping():
             return None  # "Append to layer"
         return destination_file(self._destination(name)) if self.wanted(name) else None
-
-    def _refuse_overwriting(self, name: str, is_vector: bool) -> None:
-        file = self._vector_file(name) if is_vector else None
-        if not (file and file.layer and file.suffix == ".gpkg"):
-            refuse_overwriting(file.path if file else self._destination(name), self._inputs)
-        elif replaces_input(file, [str(source) for source in self._inputs]):
-            raise InputError(
-                f'The layer "{file.layer}" of {file.path} is an input of this job. Save the result '
-                "under another name."
-            )
 
     def _write(
         self,
@@ -188,7 +231,7 @@ class Outputs(Staging):
         content = Content(with_distinct_names(table, log), kind, shapes)
         if file := self._vector_file(name):
             self._write_file(file, content, log)
-            final = file.uri if file.suffix == ".gpkg" else str(file.path)
+            final = self._targets[file.path].result(file)
             self._load_on_completion(name, final)
         else:
             sink, final = self._algorithm.parameterAsSink(
@@ -202,17 +245,18 @@ class Outputs(Staging):
             self._presentation.add_layer(final, look)
 
     def _write_file(self, file: LayerFile, content: Content, log: Log) -> None:
-        from ..formats.vector.geopackage import copy_layer
         from .layer_writing import write_file
 
-        layer = file.layer or file.path.stem
-        target = self._packages.get(file.path, file.path)
-        if file.layer and file.suffix == ".gpkg" and target.exists():
-            draft = Path(self._scratch.enter_context(TemporaryDirectory())) / "layer.gpkg"
-            self._joining.append(partial(copy_layer, draft, target, layer))
-        else:
-            draft = self._packages[file.path] = self.draft(file.path)
-        write_file(draft, layer, content, self._context, log)
+        target, layer = self._targets[file.path], file.layer_name
+        drafts = self._layers.setdefault(target, {})
+        is_alone = not (target.is_added_to or drafts)
+        drafts[layer] = self.draft(target.path) if is_alone else self._scratch_file()
+        write_file(drafts[layer], layer, content, self._context, log)
+        if target.others and not file.layer:
+            log.warn(f'{file.path} holds other layers. The result is its layer "{layer}".')
+
+    def _scratch_file(self) -> Path:
+        return Path(self._scratch.enter_context(TemporaryDirectory())) / "layer.gpkg"
 
     def _load_on_completion(self, name: str, final: str) -> None:
         value = self._values.get(name)
@@ -222,3 +266,9 @@ class Outputs(Staging):
                 title, value.destinationProject, name, QgsProcessingUtils.LayerHint.Vector
             )
             self._context.addLayerToLoadOnCompletion(final, details)
+
+
+def _copy_layers(copies: list[tuple[Path, Path, str]]) -> None:
+    from ..formats.vector.geopackage import copy_layers  # needs pandas
+
+    copy_layers(copies)

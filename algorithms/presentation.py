@@ -9,7 +9,6 @@ from typing import Callable, ClassVar, NamedTuple
 
 from qgis.core import (
     QgsMapLayer,
-    QgsMessageLog,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
@@ -17,6 +16,7 @@ from qgis.core import (
 )
 
 from ..errors import OutputError
+from ..feedback import Log
 from ..ui.layer_tree import Stack, ready_to_play
 from ..ui.raster_styles import RasterStyle, raster_styles
 
@@ -38,7 +38,8 @@ class Presentation:
     model share their context, so a chain's final outputs are styled in the same way.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, log: Log | None = None) -> None:
+        self._log = log or Log()
         self._looks: dict[str, Look] = {}
         self._rasters: list[str] = []
         self._series: dict[str, list[str]] = {}
@@ -60,19 +61,22 @@ class Presentation:
             _prepare(context, destination, look)
         stack = Stack()
         for rank, path in enumerate(filter(os.path.exists, self._rasters)):
-            for style in _saved_styles([path]):
+            for style in _saved_styles([path], self._log):
                 _prepare(context, path, Look(style.title, style.apply), partial(stack.adopt, rank))
         for index, (title, paths) in enumerate(self._series.items()):
-            _load_series(_saved_styles(paths), Stack(title, visible=index == 0), context)
+            _load_series(_saved_styles(paths, self._log), Stack(title, visible=index == 0), context)
 
 
-def _saved_styles(paths: Sequence[str]) -> list[RasterStyle]:
+def _saved_styles(paths: Sequence[str], log: Log) -> list[RasterStyle]:
     styles = raster_styles(paths)
     for style in styles:
         try:
             style.save()
-        except OutputError as error:  # the result itself is whole, and is styled on loading
-            QgsMessageLog.logMessage(str(error), "ETkit")
+        except (
+            OutputError,
+            OSError,
+        ) as error:  # the result itself is whole, and is styled on loading
+            log.warn(str(error))
     return styles
 
 

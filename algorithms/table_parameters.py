@@ -7,12 +7,12 @@ from typing import Any
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..errors import InputError
+from ..ui.import_offer import columns_metadata
 from ..workflows import settings
 from . import parameters as p
 from .inputs import Inputs
 from .setting_parameters import parameter_of
 
-_WIDGET = f"{__name__.rsplit('.', 2)[0]}.ui.import_widget.ColumnsWidget"
 _FILTERS = "Tables (*.csv *.CSV *.txt *.tsv *.dat *.xlsx *.xls *.ods);;All files (*.*)"
 
 
@@ -25,7 +25,7 @@ def table_parameters(subject: str, example: str) -> list[Parameter]:
         "date=Day[dmy] settles the date order; an empty entry, rain=, leaves a variable out.",
         optional=True,
     )
-    columns.setMetadata({"widget_wrapper": {"class": _WIDGET, "subject": subject}})
+    columns.setMetadata(columns_metadata(subject))
     return [
         p.file(
             "FILE",

@@ -8,8 +8,11 @@ Days are datetime64[D], instants datetime64[s] and UTC offsets timedelta64[s].
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from importlib import import_module
+from importlib.util import find_spec
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 
@@ -67,13 +70,19 @@ def parse_zone(text: str) -> tzinfo:
         offset = timedelta(hours=int(hours) + float(fraction or 0), minutes=int(minutes or 0))
         if offset <= timedelta(hours=14) and not offset % timedelta(minutes=15):
             return timezone(-offset if sign == "-" else offset)
-    try:
+    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
         return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f'The time zone "{text}" is not known on this computer. Give an offset from UTC such '
-            "as -03:00 or +03:30, or a name such as Asia/Tehran."
-        ) from None
+    with suppress(ImportError, LookupError):  # Windows has no zones, but its QGIS brings pytz
+        return import_module("pytz").timezone(name)
+    remedy = (
+        "a name such as Asia/Tehran"
+        if available_timezones() or find_spec("pytz")
+        else "install the Python package tzdata, without which no name is known"
+    )
+    raise InputError(
+        f'The time zone "{text}" is not known on this computer. Give an offset from UTC such '
+        f"as -03:00 or +03:30, or {remedy}."
+    )
 
 
 def offsets_at(utc: Array, zone: tzinfo) -> Array:

@@ -1,4 +1,4 @@
-"""GDAL in either error mode and any supported version, with nothing changed process-wide."""
+"""GDAL in either error mode and any supported version, leaving its settings as they were."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from typing import Any, Callable
 
 from osgeo import gdal, ogr, osr
+
+from .gdal_before_3_4 import shared_options
 
 
 class GdalError(Exception):
@@ -49,6 +51,10 @@ def _attempt(
 @contextmanager
 def thread_options(**options: str) -> Iterator[None]:
     """Set GDAL configuration options for this thread, for the length of a `with` block."""
+    if not hasattr(gdal, "GetThreadLocalConfigOption"):
+        with shared_options(options):
+            yield
+        return
     before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
     for name, value in options.items():
         gdal.SetThreadLocalConfigOption(name, value)

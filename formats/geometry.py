@@ -56,10 +56,11 @@ class Shapes:
 
 
 def read_shapes(path: PathLike) -> Shapes:
-    """The geometries of a vector file's first layer."""
+    """The geometries of a vector file's first layer, or of the one in "path|layername=x"."""
+    file, _, name = str(path).partition("|layername=")
     try:
-        source = open_dataset(path, flags=gdal.OF_VECTOR)
-        layer = call(source.GetLayer, 0)
+        source = open_dataset(file, flags=gdal.OF_VECTOR)
+        layer = call(source.GetLayer, name or 0)
     except GdalError as error:
         raise InputError(f"{path} cannot be read as a vector layer: {error}.") from error
     if layer.GetSpatialRef() is None:

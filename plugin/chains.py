@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+import itertools
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
 
+import qgis.utils
 from qgis.core import (
     QgsApplication,
     QgsMessageLog,
@@ -12,6 +16,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ..formats.staging import cannot_write
+from ..ui.optional import optional
 from ..ui.resources import ROOT
 from ..ui.translation import tr
 
@@ -31,19 +37,81 @@ def load_chains() -> list[QgsProcessingModelAlgorithm]:
 
 
 def open_copy(chain: QgsProcessingModelAlgorithm) -> Any:
-    """Show a chain in the model builder. It has no file, so saving asks for one of the user's."""
-    from processing.modeler.ModelerDialog import ModelerDialog
+    """Show a chain in the model builder. It has no file, so saving asks for one of the user's.
 
+    The builder is no public part of QGIS. Where it cannot be opened, the copy is saved among the
+    user's models.
+    """
     copy = chain.create()
     copy.setName(tr("{name} (copy)").format(name=chain.name()))
-    builder = ModelerDialog.create(copy)
-    builder.update_model.connect(_list_saved_models)
+    with optional("The model builder"):
+        return _show_in_builder(copy.create())
+    return _save_among_models(copy)
+
+
+def _show_in_builder(model: QgsProcessingModelAlgorithm) -> Any:
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    builder = ModelerDialog.create(model)
+    for signal in ("update_model", "modelUpdated"):  # the second from QGIS 4.4
+        if hasattr(builder, signal):
+            getattr(builder, signal).connect(_list_saved_models)
     builder.show()
     return builder
 
 
+def _save_among_models(model: QgsProcessingModelAlgorithm) -> None:
+    folder = Path(QgsApplication.qgisSettingsDirPath()) / "processing" / "models"
+    folder.mkdir(parents=True, exist_ok=True)
+    names = (model.name() if n == 1 else f"{model.name()} {n}" for n in itertools.count(1))
+    model.setName(next(name for name in names if not (folder / f"{name}.model3").exists()))
+    path = folder / f"{model.name()}.model3"
+    if not model.toFile(str(path)):
+        qgis.utils.iface.messageBar().pushCritical(
+            "ETkit", str(cannot_write(path, "QGIS gave no reason"))
+        )
+        return
+    _list_saved_models()
+    text = tr('"{name}" is now under Models in the toolbox. Right-click it there to edit it.')
+    qgis.utils.iface.messageBar().pushInfo("ETkit", text.format(name=model.name()))
+
+
 def _list_saved_models() -> None:
     QgsApplication.processingRegistry().providerById("model").refreshAlgorithms()
+
+
+def add_copy_action(provider: QgsProcessingProvider) -> Callable[[], None]:
+    """Put "Open a Copy" into the toolbox's context menu, and return what removes it."""
+    from qgis import gui
+
+    if base := getattr(gui, "QgsProcessingToolboxContextAction", None):  # from QGIS 4.4
+        registry = gui.QgsGui.processingGuiRegistry()
+        registry.registerProviderToolboxContextAction(
+            provider.id(), _context_action(base, provider)
+        )
+        return partial(registry.deregisterProviderToolboxContextActions, provider.id())
+    from processing.gui.ProviderActions import ProviderContextMenuActions as menu
+
+    actions = [OpenCopyAction(provider)]
+    menu.registerProviderContextMenuActions(actions)
+    return partial(menu.deregisterProviderContextMenuActions, actions)
+
+
+def _context_action(base: Any, provider: QgsProcessingProvider) -> Any:
+    plain = OpenCopyAction(provider)
+
+    class Action(base):
+        def icon(self) -> QIcon:
+            return plain.icon()
+
+        def isCompatibleWithAlgorithm(self, provider_id: str, name: str) -> bool:
+            plain.setData(provider.algorithm(name), None)
+            return provider_id == provider.id() and plain.isEnabled()
+
+        def trigger(self, context: Any) -> None:
+            open_copy(provider.algorithm(context.algorithmName()))
+
+    return Action(plain.name)
 
 
 class OpenCopyAction:

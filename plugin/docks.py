@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ..algorithms.libraries import require
 from ..ui.background import Worker
+from ..ui.optional import optional
 from ..ui.resources import icon
 from ..ui.translation import tr
 
@@ -53,9 +54,11 @@ class PanelDock(QgsDockWidget):
             self._worker.start(title, lambda _: require(_LIBRARIES, title), self._fill)
 
     def _fill(self, _: None) -> None:
-        self.panel = self._build()
-        self._show(self.panel)
-        self.panel.set_active(True)
+        self._say(tr("This panel could not be opened. The Log Messages panel has the details."))
+        with optional(f"The panel {self.windowTitle()}"):
+            self.panel = self._build()
+            self._show(self.panel)
+            self.panel.set_active(True)
 
     def _say(self, text: str) -> None:
         label = QLabel(text)

@@ -11,15 +11,12 @@ from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
 
-from ..algorithms.layer_reading import read_table
-from ..ui.anchors_panel import AnchorsPanel
 from ..ui.dialogs import close_dialogs
-from ..ui.field_explorer import FieldExplorer
-from ..ui.manual import DOCS, FIRST_PAGE, Manual
+from ..ui.optional import optional
 from ..ui.raster_styles import restore_periods
 from ..ui.resources import MANUAL_SCHEME, icon
 from ..ui.translation import tr
-from .chains import OpenCopyAction
+from .chains import add_copy_action
 from .docks import PanelDock
 from .sample_tour import SampleTour
 
@@ -28,23 +25,31 @@ _MAIN_STEPS = "importweather", "landsatet", "landsatseries", "seasonalet", "fiel
 
 
 class Window(QObject):
-    """The menu, toolbar, panels and manual. Each addition registers its own undoing."""
+    """The menu, toolbar, panels and manual. Each addition registers its own undoing.
+
+    A part that fails is left out. Each imports its own widgets, since an import may fail too.
+    """
 
     def __init__(self, iface: Any, provider: QgsProcessingProvider) -> None:
         super().__init__()
         self._iface = iface
         self._undo = ExitStack()
-        self._manual: Manual | None = None
-        self._toolbar = iface.addToolBar("ETkit")
-        self._toolbar.setObjectName("ETkitToolbar")
-        self._undo.callback(self._toolbar.deleteLater)
+        self._manual: Any = None
+        self._toolbar: Any = None
         self._undo.callback(close_dialogs)
-        self._add_actions(provider)
-        self._add_chain_action(provider)
-        QDesktopServices.setUrlHandler(MANUAL_SCHEME, self.open_link)
-        self._undo.callback(QDesktopServices.unsetUrlHandler, MANUAL_SCHEME)
-        QgsProject.instance().layersAdded.connect(restore_periods)
-        self._undo.callback(QgsProject.instance().layersAdded.disconnect, restore_periods)
+        parts: dict[str, Callable[[], object]] = {
+            "The toolbar": self._add_toolbar,
+            "The menu of tools": partial(self._add_tools, provider),
+            "The panel SEBAL Anchors": self._add_anchors,
+            "The panel Field Explorer": self._add_explorer,
+            "The manual": self._add_manual,
+            "The menu's icon": self._add_menu_icon,
+            "The action Open a Copy": lambda: self._undo.callback(add_copy_action(provider)),
+            "The dating of opened rasters": self._follow_layers,
+        }
+        for name, add in parts.items():
+            with optional(name):
+                add()
 
     def remove(self) -> None:
         self._undo.close()
@@ -52,34 +57,65 @@ class Window(QObject):
     @pyqtSlot(QUrl)
     def open_link(self, link: QUrl) -> None:
         """Show the page of the manual that a Help button asks for."""
+        from ..ui.manual import DOCS, Manual
+
         if self._manual is None:
             self._manual = Manual(self._iface.mainWindow())
             self._undo.callback(self._manual.deleteLater)
         self._manual.open_page(DOCS / link.path(), link.fragment())
 
-    def _add_actions(self, provider: QgsProcessingProvider) -> None:
+    def _add_toolbar(self) -> None:
+        self._toolbar = self._iface.addToolBar("ETkit")
+        self._toolbar.setObjectName("ETkitToolbar")
+        self._undo.callback(self._toolbar.deleteLater)
+
+    def _add_tools(self, provider: QgsProcessingProvider) -> None:
         tour = SampleTour(self._iface)
         self._undo.callback(tour.stop)
-        self._toolbar.addAction(self._action(icon("sample"), tr("Try the Sample"), tour.start))
+        self._to_toolbar(self._action(icon("sample"), tr("Try the Sample"), tour.start))
         self._separator()
         for algorithm in filter(None, map(provider.algorithm, _MAIN_STEPS)):
             title = f"{algorithm.displayName()}…"
             self._action(algorithm.icon(), title, partial(tour.open_tool, algorithm.name()))
         self._separator()
-        canvas = self._iface.mapCanvas()
-        anchors = PanelDock("anchors", tr("SEBAL Anchors"), partial(AnchorsPanel, canvas))
-        self._add_dock(anchors, Qt.DockWidgetArea.RightDockWidgetArea)
-        explorer = PanelDock(
-            "explorer", tr("Field Explorer"), partial(FieldExplorer, canvas, read_table)
-        )
-        self._add_dock(explorer, Qt.DockWidgetArea.BottomDockWidgetArea)
+
+    def _add_anchors(self) -> None:
+        from ..ui.anchors_panel import AnchorsPanel
+
+        build = partial(AnchorsPanel, self._iface.mapCanvas())
+        dock = PanelDock("anchors", tr("SEBAL Anchors"), build)
+        self._add_dock(dock, Qt.DockWidgetArea.RightDockWidgetArea)
+
+    def _add_explorer(self) -> None:
+        from ..algorithms.layer_reading import read_table
+        from ..ui.field_explorer import FieldExplorer
+
+        build = partial(FieldExplorer, self._iface.mapCanvas(), read_table)
+        dock = PanelDock("explorer", tr("Field Explorer"), build)
+        self._add_dock(dock, Qt.DockWidgetArea.BottomDockWidgetArea)
+
+    def _add_manual(self) -> None:
+        from ..ui.manual import FIRST_PAGE
+
         self._separator()
         show_manual = partial(self.open_link, QUrl(FIRST_PAGE))
-        self._toolbar.addAction(self._action(icon("manual"), tr("ETkit Manual"), show_manual))
+        self._to_toolbar(self._action(icon("manual"), tr("ETkit Manual"), show_manual))
+        QDesktopServices.setUrlHandler(MANUAL_SCHEME, self.open_link)
+        self._undo.callback(QDesktopServices.unsetUrlHandler, MANUAL_SCHEME)
+
+    def _add_menu_icon(self) -> None:
         for menu in self._iface.mainWindow().findChildren(QMenu):
             if any(action.parent() is self for action in menu.actions()):
                 menu.setIcon(icon("etkit"))
                 self._undo.callback(menu.deleteLater)  # QGIS empties it but keeps it
+
+    def _follow_layers(self) -> None:
+        QgsProject.instance().layersAdded.connect(restore_periods)
+        self._undo.callback(QgsProject.instance().layersAdded.disconnect, restore_periods)
+
+    def _to_toolbar(self, action: QAction) -> None:
+        if self._toolbar is not None:
+            self._toolbar.addAction(action)
 
     def _action(self, picture: QIcon, title: str, slot: Callable[[], object]) -> QAction:
         action = QAction(picture, title, self)
@@ -107,11 +143,4 @@ class Window(QObject):
         action = QAction(dock.windowIcon(), dock.windowTitle(), self)
         dock.setToggleVisibilityAction(action)
         self._to_menu(action)
-        self._toolbar.addAction(action)
-
-    def _add_chain_action(self, provider: QgsProcessingProvider) -> None:
-        from processing.gui.ProviderActions import ProviderContextMenuActions as menu
-
-        actions = [OpenCopyAction(provider)]
-        menu.registerProviderContextMenuActions(actions)
-        self._undo.callback(menu.deregisterProviderContextMenuActions, actions)
+        self._to_toolbar(action)

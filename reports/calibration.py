@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
+
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
 from ..feedback import Log
 from ..formats.schemas.coefficients import LINEAR, REFIT
 from ..formats.staging import PathLike
+from ..science.arrays import Array
 from ..science.et_methods import ANGSTROM_FIT, METHODS
 from ..workflows.calibrate import FITS, RAW, TEST, Calibration
 from ..workflows.compare import ALL, group_label
@@ -120,17 +124,26 @@ def _box_plot(errors: pd.DataFrame, methods: list[str]) -> Figure:
     figure, (plot,) = new_figure(height=4.8)
     for shift, (fit, colour) in zip((-0.26, 0, 0.26), _FIT_COLOURS.items()):
         line = {"color": colour, "linewidth": 1.4}
-        plot.boxplot(
-            [errors.loc[name, fit].dropna().to_numpy() for name in methods],
-            positions=np.arange(len(methods)) + shift,
-            widths=0.2,
-            manage_ticks=False,
-            flierprops={"markeredgecolor": colour, "markersize": 3},
-            **dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line),
-        )
+        for place, name in enumerate(methods):
+            _draw_box(plot, place + shift, errors.loc[name, fit].dropna().to_numpy(), line)
         plot.plot([], [], label=_FIT_TITLES[fit], **line)
     plot.set_xticks(range(len(methods)))
     plot.set_xticklabels([METHODS[name].title for name in methods], rotation=25, ha="right")
     plot.set(ylabel="Held-out RMSE (mm/day)", ylim=(0, None), xlim=(-0.5, len(methods) - 0.5))
     plot.legend(frameon=False, ncol=3, loc="lower center", bbox_to_anchor=(0.5, 1))
     return figure
+
+
+def _draw_box(plot: Axes, x: float, values: Array, line: dict[str, Any]) -> None:
+    """Tukey's box. matplotlib's own `boxplot` would import pyplot and choose a backend for QGIS."""
+    if not len(values):
+        return
+    (box,) = boxplot_stats(values)
+    left, right = x - 0.1, x + 0.1
+    plot.plot(
+        [left, right, right, left, left], [box[q] for q in ("q1", "q1", "q3", "q3", "q1")], **line
+    )
+    plot.plot([left, right], [box["med"]] * 2, **line)
+    for edge, end in (("q1", "whislo"), ("q3", "whishi")):
+        plot.plot([x, x, x - 0.05, x + 0.05], [box[edge], *[box[end]] * 3], **line)
+    plot.plot([x] * len(box["fliers"]), box["fliers"], "o", ms=3, mfc="none", mec=line["color"])

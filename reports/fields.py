@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -133,7 +134,9 @@ def _overview(result: FieldEt, label: str) -> Figure:
         drawn.set_array(np.ma.masked_invalid(values))
         chart.add_collection(drawn)
         chart.autoscale_view()
-    drawn.set_cmap(drawn.get_cmap().with_extremes(bad="#bdbdbd"))
+    colours = copy.copy(drawn.get_cmap())
+    colours.set_bad("#bdbdbd")
+    drawn.set_cmap(colours)
     chart.set_aspect(1 / np.cos(np.radians(min(abs(y[0]), 85))), "datalim")
     chart.ticklabel_format(useOffset=False)
     chart.locator_params(nbins=4)

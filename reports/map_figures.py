@@ -50,7 +50,7 @@ def diagnostics(result: EtMap) -> Figure:
     eta = preview["eta"][valid]
     low, high = colour_scale("eta", eta)
     counts, edges = np.histogram(np.minimum(eta, high), 30, (low, high))
-    plots[0].stairs(100 * counts / max(len(eta), 1), edges, fill=True, color=BLUE)
+    plots[0].hist(edges[:-1], edges, weights=100 * counts / max(len(eta), 1), color=BLUE)
     plots[0].set(xlabel="ETa (mm/day)", ylabel="Share of the pixels (%)")
     if "lst" in preview:
         shown = slice(None, None, len(eta) // _SCATTERED + 1)

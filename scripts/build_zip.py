@@ -1,4 +1,4 @@
-"""Builds the plugin zip: `python -m etkit.scripts.build_zip [FOLDER]`.
+"""Builds the plugin zip with any Python 3.9 or later: `python scripts/build_zip.py [FOLDER]`.
 
 The same files always give the same bytes, whatever their dates and permissions.
 """
@@ -6,19 +6,19 @@ The same files always give the same bytes, whatever their dates and permissions.
 from __future__ import annotations
 
 import argparse
+import configparser
+import io
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
-from .. import __version__
-from ..formats.staging import Staging
-from . import CHECKOUT
-
+CHECKOUT = Path(__file__).resolve().parents[1]  # as a plain script it cannot import its package
 PACKAGES = "plugin", "algorithms", "ui", "reports", "workflows", "formats", "science"
 _REQUIRED = "metadata.txt", "LICENSE", "resources.qrc"
 _PATTERNS = (
     "*.py",
     "README.md",
+    "CHANGELOG.md",
     *(f"{package}/**/*.py" for package in PACKAGES),
     *(f"{package}/data/*.csv" for package in PACKAGES),
     "reports/templates/*.html",
@@ -42,12 +42,16 @@ def shipped_files() -> list[str]:
 
 def build_zip(folder: Path) -> Path:
     """Write etkit-<version>.zip into `folder`."""
-    path = folder / f"etkit-{__version__}.zip"
-    with Staging() as staging, zipfile.ZipFile(staging.draft(path), "w") as archive:
+    metadata = configparser.ConfigParser()
+    metadata.read(CHECKOUT / "metadata.txt", encoding="utf-8")
+    path, content = folder / f"etkit-{metadata['general']['version']}.zip", io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
         for name in shipped_files():
             entry = zipfile.ZipInfo(f"etkit/{name}", _EARLIEST_ZIP_DATE)
             entry.create_system, entry.external_attr = _UNIX, _PLAIN_FILE << 16
             archive.writestr(entry, (CHECKOUT / name).read_bytes(), zipfile.ZIP_DEFLATED)
+    folder.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.getvalue())
     return path
 
 

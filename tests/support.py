@@ -1,5 +1,6 @@
 """Runs algorithms in real QGIS and reads their results back."""
 
+import os
 from pathlib import Path
 
 from etkit.algorithms.layer_reading import read_table
@@ -57,3 +58,8 @@ def _as_qgis(value):
     if isinstance(value, list):
         return [_as_qgis(item) for item in value]
     return str(value) if isinstance(value, Path) else value
+
+
+def open_files():
+    """The files that this process has open, as Linux lists them."""
+    return {os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()}

@@ -1,4 +1,4 @@
-"""Every spelling that differs between QGIS 3.22 and 4.x."""
+"""Every spelling that differs between QGIS 3.22 and 4.x, chosen by what this QGIS has."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from typing import Any
 from qgis.core import Qgis, QgsField, QgsMapLayerProxyModel, QgsTask, QgsTemporalNavigationObject
 from qgis.PyQt import QtCore
 
-_FIELD_TYPES = QtCore.QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant
-_FIELD_NAMES = (
-    {"text": "QString", "date": "QDate"}
-    if Qgis.QGIS_VERSION_INT >= 33800
-    else {"text": "String", "date": "Date"}
-) | {"number": "Double", "integer": "LongLong", "boolean": "Bool"}
+_FIELD_TYPES = {
+    "text": "QString",
+    "date": "QDate",
+    "number": "Double",
+    "integer": "LongLong",
+    "boolean": "Bool",
+}
 
 LAYER_FILTER = Qgis.LayerFilter if hasattr(Qgis, "LayerFilter") else QgsMapLayerProxyModel.Filter
 TEMPORAL_NAVIGATION_OFF = (
@@ -24,7 +25,10 @@ TEMPORAL_NAVIGATION_OFF = (
 
 def field(name: str, kind: str) -> QgsField:
     """A field whose kind is "text", "number", "integer", "boolean" or "date"."""
-    return QgsField(name, getattr(_FIELD_TYPES, _FIELD_NAMES[kind]))
+    try:
+        return QgsField(name, getattr(QtCore.QMetaType.Type, _FIELD_TYPES[kind]))
+    except TypeError:  # before QGIS 3.38
+        return QgsField(name, getattr(QtCore.QVariant, _FIELD_TYPES[kind].removeprefix("Q")))
 
 
 def is_null(value: Any) -> bool:
@@ -35,4 +39,13 @@ def is_null(value: Any) -> bool:
 def quiet_task_flags() -> Any:
     """For a task that quitting QGIS may cancel unasked and, from 3.26, that ends unannounced."""
     flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
-    return flags | QgsTask.Flag.Silent if Qgis.QGIS_VERSION_INT >= 32600 else flags
+    return flags | QgsTask.Flag.Silent if hasattr(QgsTask.Flag, "Silent") else flags
+
+
+def standard_dialog() -> Any:
+    """The mode of a parameter's widget in an algorithm's own dialog."""
+    if hasattr(Qgis, "ProcessingMode"):
+        return Qgis.ProcessingMode.Standard
+    from qgis.gui import QgsProcessingGui
+
+    return QgsProcessingGui.WidgetType.Standard

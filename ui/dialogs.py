@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDialog
 
 # Python owns such a dialog in spite of its parent, and would collect it while it is on screen.
 _OPEN: list[Any] = []
@@ -16,9 +17,12 @@ def open_algorithm(name: str, values: dict[str, Any] | None = None) -> Any:
     import processing
 
     dialog = processing.createAlgorithmDialog(f"etkit:{name}", values or {})
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     _OPEN[:] = [*(one for one in _OPEN if not sip.isdeleted(one)), dialog]
-    dialog.show()
+    if hasattr(dialog, "showWidget"):  # from QGIS 4.2 a widget, in a window that QGIS manages
+        dialog.showWidget()
+    else:
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.show()
     return dialog
 
 
@@ -26,4 +30,5 @@ def close_dialogs() -> None:
     """Close what `open_algorithm` opened. One whose job is running stays until the job ends."""
     for dialog in _OPEN:
         if not sip.isdeleted(dialog):
-            dialog.close()
+            window = dialog.window()  # the main one, if the user has docked the widget
+            (window if isinstance(window, QDialog) else dialog).close()

@@ -45,7 +45,7 @@ class ImportPanel(QWidget):
 
     edited = pyqtSignal()
 
-    def __init__(self, subject: str, parent: QWidget) -> None:
+    def __init__(self, subject: str, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         variables = {name: variable.title for name, variable in SUBJECTS[subject].items()}
         self._titles = CALENDAR | variables | PLACE

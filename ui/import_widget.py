@@ -1,7 +1,4 @@
-"""Puts the import panel in place of the COLUMNS text box, and keeps it up with the dialog.
-
-Processing imports this module by name when it builds a dialog, so `qgis_process` never does.
-"""
+"""Puts the import panel in place of the COLUMNS text box, and keeps it up with the dialog."""
 
 from __future__ import annotations
 
@@ -10,16 +7,23 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingParameters, QgsProject
-from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsProcessingGui
+from qgis.gui import (
+    QgsAbstractProcessingParameterWidgetWrapper,
+    QgsGui,
+    QgsProcessingParameterWidgetFactoryInterface,
+)
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimer
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from ..errors import InputError
 from ..feedback import Log
 from ..formats.stations.variables import STAMPS
 from .background import Worker
-from .compat import is_null
+from .compat import is_null, standard_dialog
+from .import_offer import text_box
 from .import_panel import ImportPanel
+from .optional import optional
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -32,18 +36,27 @@ _LAYER_ROWS = 3000  # a layer is read on the main thread, so only its start is p
 _TYPING_PAUSE = 300  # ms
 
 
-class ColumnsWidget:
-    """Chooses the widget. Batch mode and the model builder keep QGIS's own text box."""
+class ColumnsFactory(QgsProcessingParameterWidgetFactoryInterface):
+    """Chooses the widget for the registry. Batch mode and the model builder keep the text box."""
 
-    def __new__(cls, parameter: Any, dialog: Any, row: int, column: int, subject: str) -> Any:
-        from processing.gui.wrappers import WidgetWrapperFactory
+    def __init__(self, widget_type: str) -> None:
+        super().__init__()
+        self._widget_type = widget_type
+        self._wrappers: list[Any] = []  # QGIS does not keep their Python halves alive
 
-        if not type(dialog).__name__.startswith(("Batch", "Modeler")):
-            return ColumnsWrapper(parameter, subject)
-        plain = parameter.clone()
-        plain.setMetadata({})
-        wrapper = WidgetWrapperFactory.create_wrapper(plain, dialog, row, column)
-        wrapper.plain_parameter = plain  # the wrapper points to it but does not own it
+    def parameterType(self) -> str:
+        return self._widget_type
+
+    def createWidgetWrapper(self, parameter: Any, mode: Any) -> Any:
+        wrapper = None
+        if mode == standard_dialog():
+            with optional("The import panel"):
+                wrapper = ColumnsWrapper(
+                    parameter, parameter.metadata()["widget_wrapper"]["subject"]
+                )
+        create = QgsGui.processingGuiRegistry().createParameterWidgetWrapper
+        wrapper = wrapper or text_box(parameter, lambda plain: create(plain, mode))
+        self._wrappers = [*(one for one in self._wrappers if not sip.isdeleted(one)), wrapper]
         return wrapper
 
 
@@ -51,7 +64,8 @@ class ColumnsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
     """Reads the chosen table in the background whenever it or a setting changes."""
 
     def __init__(self, parameter: Any, subject: str) -> None:
-        super().__init__(parameter, QgsProcessingGui.WidgetType.Standard)
+        super().__init__(parameter, standard_dialog())
+        self.panel: Any = None
         self._subject = subject
         self._others: dict[str, Any] = {}
         self._sheet: Sheet | None = None
@@ -59,18 +73,23 @@ class ColumnsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
     def createWidget(self) -> QWidget:
         """The panel in a plain frame: Processing discards the Python half of what is returned."""
         frame = QWidget()
-        self.panel = ImportPanel(self._subject, frame)
         layout = QVBoxLayout(frame)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.panel)
-        self._worker = Worker(self.panel.show_message)
-        self._pause = QTimer(self.panel)
+        with optional("The import panel"):
+            self.panel = self._connected(ImportPanel(self._subject))
+        self._line = self.panel.line if self.panel else QLineEdit()
+        self._line.textChanged.connect(self._on_text)
+        layout.addWidget(self.panel or self._line)
+        return frame
+
+    def _connected(self, panel: ImportPanel) -> ImportPanel:
+        self._worker = Worker(panel.show_message)
+        self._pause = QTimer(panel)
         self._pause.setSingleShot(True)
         self._pause.timeout.connect(self._refresh)
-        self.panel.destroyed.connect(self._worker.stop)
-        self.panel.line.textChanged.connect(self._on_text)
-        self.panel.edited.connect(self._refresh)
-        return frame
+        panel.destroyed.connect(self._worker.stop)
+        panel.edited.connect(self._refresh)
+        return panel
 
     def postInitialize(self, wrappers: list[Any]) -> None:
         super().postInitialize(wrappers)
@@ -83,10 +102,10 @@ class ColumnsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._on_source()
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
-        self.panel.line.setText("" if is_null(value) else str(value))
+        self._line.setText("" if is_null(value) else str(value))
 
     def widgetValue(self) -> str:
-        return str(self.panel.line.text())
+        return str(self._line.text())
 
     def _on_text(self) -> None:
         self.widgetValueHasChanged.emit(self)
@@ -97,8 +116,9 @@ class ColumnsWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._wait()
 
     def _wait(self) -> None:
-        self._worker.stop()
-        self._pause.start(_TYPING_PAUSE)
+        if self.panel:
+            self._worker.stop()
+            self._pause.start(_TYPING_PAUSE)
 
     def _value(self, name: str) -> Any:
         value = self._others[name].parameterValue()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import cycle
@@ -25,7 +26,7 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..errors import InputError
+from ..errors import InputError, OutputError
 from ..formats.raster.info import RasterInfo, read_info
 from ..formats.raster.reading import Raster
 from ..formats.staging import PathLike, write_text
@@ -35,6 +36,8 @@ from .styles import colour_ramp
 from .translation import tr
 
 _TILES_PER_SERIES = 400
+# A style that QGIS saves names a DTD after "qgis".
+_OURS = re.compile(rb'<!DOCTYPE qgis>\s*<qgis [^>]*styleCategories="Symbology\|Temporal"')
 _NO_FLAG = "#f2f2f2"
 
 
@@ -46,8 +49,17 @@ class RasterStyle(NamedTuple):
     qml: str
 
     def save(self) -> None:
-        """Write the .qml beside the raster, where QGIS finds it on opening the file."""
-        write_text(Path(self.path).with_suffix(".qml"), self.qml)
+        """Write the .qml beside the raster, where QGIS finds it on opening the file.
+
+        A style that the user saved under that name, perhaps for another layer, is kept.
+        """
+        path = Path(self.path).with_suffix(".qml")
+        if path.is_file() and not _OURS.match(path.read_bytes()):
+            raise OutputError(
+                f"{path} is not ETkit's style, and was kept. QGIS applies it whenever "
+                f"{Path(self.path).name} is opened. Give the raster another name to avoid that."
+            )
+        write_text(path, self.qml)
 
     def apply(self, layer: QgsMapLayer) -> None:
         document = QDomDocument()

@@ -19,7 +19,7 @@ from ..formats.products.dated_rasters import DatedRaster, dated_rasters, warn_of
 from ..formats.raster.grid import Window
 from ..formats.raster.info import RasterInfo
 from ..formats.raster.writing import TILE, write_rasters
-from ..formats.staging import PathLike, Staging
+from ..formats.staging import PathLike, Staging, final_name, refuse_overwriting
 from ..formats.tables.columns import as_days
 from ..science.arrays import Array
 from ..science.between_overpasses import GapRule, fill_gaps, scene_weights
@@ -92,7 +92,9 @@ def seasonal_et(
     job = _Job(scenes, reference_et, days, rule, by_month=monthly_folder is not None)
     targets = job.targets(total, count, monthly_folder)
     engine = _fitted(engine or Engine(), len(scenes.rasters), len(targets))
-    with Staging(rasters) as own:
+    for path, _ in targets.values():
+        refuse_overwriting(final_name(path), rasters)
+    with Staging() as own:
         with write_rasters(staging or own, scenes.grid, targets, engine.threads) as write:
             block_counts = []
             for window, (block, pixel_counts) in engine.map(

@@ -6,9 +6,10 @@ a feature at a time from Python.
 
 from __future__ import annotations
 
+import os
 import sqlite3
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -71,22 +72,45 @@ def write_rows(path: PathLike, layer: str, table: pd.DataFrame, points: bool, lo
 
 def copy_layer(source: PathLike, target: PathLike, layer: str) -> None:
     """Put the one layer of `source` into the GeoPackage `target`, whole or not at all."""
+    copy_layers([(source, target, layer)])
+
+
+def copy_layers(copies: Iterable[tuple[PathLike, PathLike, str]]) -> None:
+    """Copy each (source, target GeoPackage, layer). Nothing is committed until all are copied."""
+    packages: dict[str, gdal.Dataset] = {}
+    target: PathLike = ""
     try:
-        draft, package = open_dataset(source, gdal.OF_VECTOR), open_dataset(target, _UPDATE)
-        perform(package.StartTransaction)
-        try:
+        for source, target, layer in copies:
+            if str(target) not in packages:
+                packages[str(target)] = open_dataset(target, _UPDATE)
+                perform(packages[str(target)].StartTransaction)
             with strict_gdal():
-                _copy_features(draft.GetLayer(0), package, layer)
-            perform(package.CommitTransaction)
-        except GdalError:
-            with suppress(GdalError):  # SQLite rolls back by itself when the disk is full
-                perform(package.RollbackTransaction)
-            raise
+                _copy_features(source, packages[str(target)], layer)
+        for target in packages:
+            perform(packages[target].CommitTransaction)
     except GdalError as error:
-        raise cannot_write(target, error) from error
+        failure = cannot_write(target, error)  # not chained: its frames would keep the files open
+    else:
+        return
+    while packages:
+        with suppress(GdalError):  # SQLite rolls back by itself when the disk is full
+            perform(packages.popitem()[1].RollbackTransaction)
+    raise failure
 
 
-def _copy_features(source: ogr.Layer, package: gdal.Dataset, name: str) -> None:
+def require_updatable(path: PathLike) -> None:
+    """Stop unless a layer could be added to the GeoPackage now."""
+    if not os.access(path, os.W_OK):
+        raise cannot_write(path, "it is read-only")
+    try:
+        open_dataset(path, _UPDATE)
+    except GdalError as error:
+        raise cannot_write(path, error) from error
+
+
+def _copy_features(path: PathLike, package: gdal.Dataset, name: str) -> None:
+    draft = open_dataset(path, gdal.OF_VECTOR)
+    source = draft.GetLayerByName(name) if draft.GetLayerCount() > 1 else draft.GetLayer(0)
     layout = source.GetSpatialRef(), source.GetGeomType()
     layer = call(package.CreateLayer, name, *layout, ["OVERWRITE=YES"])
     perform(layer.CreateFields, source.schema)

@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 from etkit.algorithms import parameters as p
 from etkit.algorithms.base import STATIONS, Algorithm, Help
+from etkit.algorithms.layer_files import destination_file
 from etkit.benchmarks.stations import simulated_network
 from etkit.errors import InputError
-from etkit.tests.support import TEMPORARY, Recorder, table_of
+from etkit.tests.support import TEMPORARY, Recorder, open_files, table_of
 from osgeo import gdal, ogr
 from qgis import core
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
@@ -262,3 +263,117 @@ def test_the_steps_of_a_model_pass_layers_on(qgis_app, tmp_path):
     (destination,) = model.destinationParameterDefinitions()
     processing.run(model, {destination.name(): str(tmp_path / "scores.gpkg")})
     assert table_of(tmp_path / "scores.gpkg").loc[0, "rmse"] < 0.1
+
+
+def layers_of(path):
+    source = ogr.Open(str(path))
+    return {layer.GetName(): layer.GetFeatureCount() for layer in source}
+
+
+@pytest.fixture
+def farm(write, tmp_path):
+    """Makes a user's file with the layers "fields" and "wells"."""
+    source = write(tmp_path / "source.gpkg", TABLE[:3].drop(columns="rain"))
+
+    def farm(suffix):
+        path = tmp_path / f"farm.{suffix}"
+        gdal.VectorTranslate(str(path), source, layerName="fields")
+        gdal.VectorTranslate(str(path), source, layerName="wells", accessMode="update")
+        return path
+
+    return farm
+
+
+def test_a_geopackage_with_other_layers_is_added_to(write, farm):
+    path = farm("gpkg")
+    assert write(path) == write(path, TABLE[:4]) == f"{path}|layername=farm"
+    write(f"{path}|layername=et", SECOND=str(path))
+    assert layers_of(path) == {"fields": 3, "wells": 3, "farm": 2, "et": 8}
+
+
+@pytest.mark.parametrize("suffix", ["sqlite", "xlsx", "ods"])
+@pytest.mark.parametrize("layer", ["", "|layername=et", "|layername=wells"])
+def test_other_formats_with_other_layers_are_refused_before_the_work(write, farm, suffix, layer):
+    before = (path := farm(suffix)).read_bytes()
+    with pytest.raises(QgsProcessingException, match=r"holds other layers or sheets \(fields"):
+        write(f"{path}{layer}", FAIL=True)
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "suffix", ["gpkg", "sqlite", "xlsx", "ods", "kml", "gml", "shp", "geojson"]
+)
+def test_our_own_earlier_result_is_replaced_in_every_format(write, tmp_path, suffix):
+    path = tmp_path / f"(2) My-Results of the season, second try.{suffix}"
+    write(path, TABLE[:7].drop(columns="rain"))
+    assert write(path, TABLE[:3].drop(columns="rain")) == str(path)
+    assert list(layers_of(path).values()) == [3]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("a.gpkg|layername=et", "a.gpkg|layername=ET"),
+        ("a.gpkg|layername=a", "a.gpkg"),
+        ("a.xlsx|layername=x", "a.xlsx|layername=y"),
+        ("a.shp", "a.dbf"),
+    ],
+)
+def test_outputs_that_clash_are_refused_before_the_work(write, tmp_path, first, second):
+    with pytest.raises(QgsProcessingException, match="Two outputs"):
+        write(tmp_path / first, SECOND=str(tmp_path / second), FAIL=True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_named_and_a_plain_output_share_a_new_geopackage(write, tmp_path):
+    write(tmp_path / "a.gpkg|layername=et", SECOND=str(tmp_path / "a.gpkg"))
+    assert layers_of(tmp_path / "a.gpkg") == {"et": 8, "a": 2}
+
+
+def test_a_geopackage_that_another_job_makes_meanwhile_is_added_to(write, tmp_path, monkeypatch):
+    execute = Relay.execute
+
+    def with_another_job(self, inputs, outputs):
+        execute(self, inputs, outputs)
+        monkeypatch.undo()
+        write(tmp_path / "a.gpkg|layername=theirs", TABLE[:3])
+
+    monkeypatch.setattr(Relay, "execute", with_another_job)
+    write(tmp_path / "a.gpkg|layername=ours")
+    assert layers_of(tmp_path / "a.gpkg") == {"theirs": 3, "ours": 8}
+
+
+def test_a_file_is_put_back_when_a_layer_cannot_join_its_geopackage(write, farm, tmp_path):
+    path = farm("gpkg")
+    (tmp_path / "second.csv").write_text("old")
+    with closing(sqlite3.connect(path)) as db:
+        db.execute(
+            "CREATE TRIGGER no BEFORE INSERT ON gpkg_contents BEGIN SELECT RAISE(ABORT, 'no'); END"
+        )
+    with pytest.raises(QgsProcessingException, match="cannot be written"):
+        write(into(path, "et"), SECOND=str(tmp_path / "second.csv"))
+    assert (tmp_path / "second.csv").read_text() == "old"
+    assert str(path) not in open_files()
+    assert layers_of(path) == {"fields": 3, "wells": 3}
+
+
+def test_a_table_can_be_a_dbase_file(write, tmp_path):
+    write(None, SECOND=str(tmp_path / "series.dbf"))
+    assert layers_of(tmp_path / "series.dbf") == {"series": 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"C:\My data\مزرعه.gpkg|layername=et",
+        r"""ogr:dbname='C:/My data/مزرعه.gpkg' table="et" (geom)""",
+    ],
+)
+def test_a_drive_letter_is_not_taken_for_a_provider(qgis_app, text):
+    path, layer = destination_file(text)
+    assert (str(path).replace("\\", "/"), layer) == ("C:/My data/مزرعه.gpkg", "et")
+
+
+def test_an_unknown_format_is_refused_before_the_work(write, tmp_path):
+    with pytest.raises(QgsProcessingException, match=r"cannot write a layer as \.5"):
+        write(tmp_path / "results 1.5", FAIL=True)

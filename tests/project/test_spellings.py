@@ -10,10 +10,11 @@ import pytest
 from etkit.scripts import CHECKOUT
 from etkit.scripts.build_zip import shipped_files
 
-VERSION_SWITCHES = "ui/compat.py"
+ALLOWED = {"ui/compat.py": "qgis.*", "formats/gdal_before_3_4.py": "osgeo.gdal.SetConfigOption"}
 BANNED = {
     "not on Qt6": "PyQt5* PyQt6* sip sip.* *.exec_ *.print_ *.QRegExp* *.QDesktopWidget *.MidButton"
     " *.QTextCodec *.toTime_t *.backend_qt5* qgis.*.QVariant.* qgis.core.QgsField",
+    "a choice by version number": "*.QGIS_VERSION_INT *.versionInt",
     "a pandas date operation": "pandas.to_datetime pandas.to_timedelta pandas.*_range"
     " pandas.Timestamp pandas.Timedelta pandas.Period* pandas.DatetimeIndex pandas.Grouper"
     " pandas.DateOffset pandas.offsets* *.resample *.tz_localize *.tz_convert *.to_period"
@@ -25,7 +26,6 @@ BANNED = {
     " warnings.simplefilter os.chdir os.putenv os.environ.update os.environ.setdefault"
     " locale.setlocale logging.basicConfig sys.path.* multiprocessing* *.ProcessPoolExecutor",
 }
-ALLOWED_IN_SWITCHES = "qgis.*"
 
 
 def full_names(tree):
@@ -77,7 +77,7 @@ def qt_problem(name):
 def problems(source, file=""):
     found = set()
     for line, name in full_names(ast.parse(source, feature_version=(3, 9))):
-        if file == VERSION_SWITCHES and fnmatchcase(name, ALLOWED_IN_SWITCHES):
+        if fnmatchcase(name, ALLOWED.get(file, "")):
             continue
         reasons = [
             reason

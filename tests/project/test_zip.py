@@ -88,3 +88,9 @@ def test_bandit_finds_nothing(plugin_zip, files, tmp_path):
     assert not found, "\n".join(found)
     assert not report["errors"]
     assert set(report["metrics"]) - {"_totals"} == {f"etkit/{n}" for n in files if n[-3:] == ".py"}
+
+
+def test_plain_python_builds_the_same_zip_from_any_folder(plugin_zip, tmp_path):
+    script = CHECKOUT / "scripts" / "build_zip.py"
+    subprocess.run([sys.executable, "-I", "-S", script, "."], cwd=tmp_path, check=True)
+    assert (tmp_path / plugin_zip.name).read_bytes() == plugin_zip.read_bytes()

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,8 @@ class Copy:
         return self.facts.get("fault", "")
 
     @cached_property
-    def acquired(self) -> datetime:
-        return datetime.fromisoformat(self.facts["acquired"])
+    def acquired(self) -> dt.datetime:
+        return dt.datetime.fromisoformat(self.facts["acquired"])
 
     @cached_property
     def grid(self) -> Grid:
@@ -73,7 +73,7 @@ class Entry:
 
     copies: list[Copy]
     name: str = ""
-    date: date | None = None
+    date: dt.date | None = None
     reason: str = ""
     weather: SceneWeather | None = None
     found: dict[str, dict[str, Any]] = field(default_factory=dict)

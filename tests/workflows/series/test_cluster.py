@@ -153,7 +153,7 @@ def test_a_worker_killed_midway_loses_no_scene(own, installed, series, local, tm
     victim, _ = own.start_workers(installed, installed)
 
     def kill_while_both_map():
-        wait_for(lambda: len(list(tmp_path.glob(".eta_*.partial-*"))) == 2)
+        wait_for(lambda: len(list(tmp_path.glob(".*.partial-*/eta_*"))) == 2)
         victim.kill()
 
     with ThreadPoolExecutor() as pool:
