@@ -2,7 +2,9 @@
 TOOL := scripts/tool
 OPTIONS := -q -n auto --dist loadfile
 PYTEST := $(TOOL) pytest $(OPTIONS)
-WITHOUT_QGIS := tests/science tests/formats tests/workflows tests/reports
+WITHOUT_QGIS := tests/science tests/formats tests/workflows tests/reports tests/test_wording.py
+WITHOUT_QGIS += tests/released/test_python_names.py tests/released/test_stored_files.py
+WITHOUT_QGIS += tests/project/test_python_api.py tests/project/test_zip.py
 
 # Settings reach the commands through the environment, so paths may hold spaces and quotes.
 export SCENE WEATHER PIXELS OUT

@@ -23,7 +23,7 @@ def data():
 @pytest.fixture(scope="session")
 def qgis_app(tmp_path_factory):
     """A real QGIS with a scratch profile, the Processing framework and our provider."""
-    pytest.importorskip("qgis")  # make test-new-libraries has none
+    pytest.importorskip("qgis")  # the other test beds have none
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
     from qgis.core import QgsApplication
 
@@ -62,6 +62,7 @@ def sample(tmp_path_factory):
 @pytest.fixture
 def qgis_process(tmp_path_factory):
     """The real `qgis_process` in a scratch profile; see `scripts.qgis_process.QgisProcess`."""
+    pytest.importorskip("qgis")
     from etkit.scripts.qgis_process import QgisProcess
 
     return QgisProcess.with_checkout(tmp_path_factory.mktemp("qgis_process"))

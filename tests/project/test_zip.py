@@ -78,6 +78,7 @@ def test_building_on_another_day_gives_the_same_bytes(tmp_path, monkeypatch):
 
 
 def test_bandit_finds_nothing(plugin_zip, files, tmp_path):
+    pytest.importorskip("bandit")
     with zipfile.ZipFile(plugin_zip) as archive:
         archive.extractall(tmp_path)
     command = [sys.executable, "-m", "bandit", "-qr", "-f", "json", "etkit"]

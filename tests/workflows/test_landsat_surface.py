@@ -11,7 +11,7 @@ from etkit.tests.rasters import read, save
 from etkit.tests.scenes import copy_scene, mtl_of, rewrite
 from etkit.workflows.area import Area
 from etkit.workflows.landsat_et import SURFACE_LAYERS, landsat_surface
-from osgeo import gdal
+from osgeo import gdal, gdal_array
 
 
 @pytest.fixture
@@ -104,9 +104,7 @@ def test_a_clip_without_georeferencing_is_refused(sudan, surface):
     for path in sudan.parent.glob("*.TIF"):
         values = read(path).astype(np.uint16)
         path.unlink()
-        gdal.GetDriverByName("GTiff").Create(str(path), *values.shape[::-1], 1, 2).WriteArray(
-            values
-        )
+        gdal_array.SaveArray(values.astype(np.uint16), str(path))
     with pytest.raises(InputError, match="has no georeferencing"):
         surface(sudan)
 

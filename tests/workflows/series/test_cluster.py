@@ -68,7 +68,7 @@ class Processes:
     def _start(self, *arguments, path=""):
         with (self._folder / f"{len(self._started)}.log").open("w") as log:
             process = subprocess.Popen(
-                [Path(sys.executable).with_name("dask"), *arguments, *LOOPBACK],
+                [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
                 cwd=self._folder,
                 env={**os.environ, "PYTHONPATH": str(path), "TMPDIR": str(self._folder)},
                 stdout=log,
