@@ -31,8 +31,10 @@ test-new-libraries:
 test-old-libraries:
 	scripts/in-debian 11 env ETKIT_LIBRARIES=oldest $(PYTEST) $(or $(T),$(WITHOUT_QGIS))
 
+# Capturing by file descriptor would leave child processes with invalid handles on Windows.
 test-windows:
-	scripts/windows-python -m pytest $(OPTIONS) $(addprefix etkit/,$(or $(T),$(WITHOUT_QGIS)))
+	scripts/windows-python -m pytest $(OPTIONS) --capture=sys --color=no \
+	    $(addprefix etkit/,$(or $(T),$(WITHOUT_QGIS)))
 
 demo:
 	$(TOOL) python -m etkit.scripts.demo $(call option,SCENE,--scene) $(call option,WEATHER,--weather)

@@ -34,7 +34,7 @@ def brutsaert_sky_emissivity(ea: Array, air_temperature: Array) -> Array:
 
 def black_body(temperature: Array) -> Array:
     """Radiation of a black body in W/m2 at a temperature in K (the Stefan-Boltzmann law)."""
-    return STEFAN_BOLTZMANN * np.square(np.square(temperature))
+    return STEFAN_BOLTZMANN * np.square(np.square(1.0 * temperature))  # integers overflow
 
 
 def net_radiation(

@@ -47,7 +47,9 @@ def copy_scene(source, folder):
 def rewrite(path, change, **options):
     """Replace a band's numbers by `change(numbers)`."""
     raster = Raster(path)
-    return save(path, change(raster.stored(raster.grid.window)), raster.grid, **options)
+    numbers, grid = raster.stored(raster.grid.window), raster.grid
+    del raster  # Windows cannot delete an open file
+    return save(path, change(numbers), grid, **options)
 
 
 def simulated_fields(size=60, seed=0):

@@ -31,7 +31,8 @@ def chain(sample, tmp_path_factory):
 
 def gridded(chain):
     times = made.stamps()
-    made.netcdf(path := chain.folder / "era5.nc", made.era5(times), times)
+    made.netcdf(path := chain.folder.parent / "era5.nc", made.era5(times), times)
+    path = path.rename(chain.folder / "هوا.nc")  # on Windows, GDAL cannot create it under this name
     return etkit.grid_weather(path, time_zone="+03:30", points=made.point(), elevation=1200)
 
 
@@ -68,12 +69,14 @@ def test_the_report_has_a_picture_and_no_missing_value(chain, writer):
     assert not re.search(r">\s*(nan|None|NaT)\s*<", page)
 
 
-def test_the_box_plot_leaves_pyplot_alone():
+def test_the_box_plot_leaves_pyplot_alone(sample, tmp_path):
     script = (
-        "import sys, pytest; code = pytest.main(['-qx', '-p', 'no:cacheprovider', '-k', "
-        "'write_calibration', sys.argv[1]]); sys.exit(code or 'matplotlib.pyplot' in sys.modules)"
+        "import sys, etkit; weather = etkit.import_weather(sys.argv[1]).weather\n"
+        "etkit.write_calibration_report(etkit.calibrate(weather, ['hargreaves']), sys.argv[2])\n"
+        "print('matplotlib.pyplot' in sys.modules)"
     )
-    assert subprocess.run([sys.executable, "-c", script, __file__], check=False).returncode == 0
+    command = [sys.executable, "-c", script, sample.station_file, tmp_path / "a.html"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "False\n"
 
 
 def test_the_field_explorer_saves_its_chart_and_table(chain):

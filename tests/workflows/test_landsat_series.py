@@ -222,7 +222,7 @@ def test_without_a_qa_band_the_stated_cloud_cover_counts(sample, scenes, series)
 
 def test_a_scene_far_from_the_weather_does_not_stretch_the_grid(data, sample, scenes, series):
     copy_scene(sample.scene, scenes)
-    (scenes / "talca").symlink_to(data / "scenes" / "talca_l7")
+    copy_scene(data / "scenes" / "talca_l7", scenes / "talca")
     result = series()
     assert "No weather station lies within" in result.summary["reason"][0]
     assert result.grid.window.shape == (270, 360)

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from etkit.errors import InputError
 from etkit.feedback import Log
@@ -30,6 +32,7 @@ def test_scenes_are_found_inside_an_output_folder_that_holds_them(tmp_path, outp
     assert len(found(tmp_path, "a.tar", "b/b.tar", output=output)) == 2
 
 
+@pytest.mark.skipif(os.name == "nt", reason="wine makes no symbolic links")
 def test_links_are_followed_once(tmp_path):
     scenes = tmp_path / "scenes"
     found(tmp_path, "scenes/a.tar", "elsewhere/b.tar")

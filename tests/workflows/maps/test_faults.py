@@ -1,7 +1,6 @@
 """Whatever stops a map, the earlier result stays and nothing half-written takes its name."""
 
 import os
-import signal
 import subprocess
 import sys
 
@@ -12,7 +11,7 @@ from etkit.tests.scenes import TYPED, save_layers, simulated_fields
 from etkit.workflows.layer_et import sebal
 
 JOB = """
-import os, resource, signal, sys
+import os, signal, sys
 from pathlib import Path
 from osgeo import gdal
 from etkit.errors import EtkitError
@@ -25,6 +24,7 @@ folder, mode, fault = Path(sys.argv[1]), sys.argv[2], sys.argv[3]
 getattr(gdal, mode)()
 log = Log(on_progress=lambda done: fault == "kill" and done > 0.5 and os.kill(os.getpid(), 9))
 if fault.isdigit():  # as on a full disk, no file can grow beyond this size
+    import resource
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(fault), int(fault)))
 layers = SurfaceLayers(*(folder / f"{n}.tif" for n in ("lst", "ndvi", "albedo")), overpass=OVERPASS)
@@ -63,6 +63,7 @@ def test_both_gdal_error_modes_give_the_same_map_and_the_same_error(layers, tmp_
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("share", [0, 0.3, 0.999])
 def test_a_full_disk_is_an_error(layers, tmp_path, mode, share):
+    pytest.importorskip("resource", reason="Windows cannot limit the size of a file")
     sebal(layers, {"eta": tmp_path / "whole.tif"}, **TYPED)
     room = int(share * os.path.getsize(tmp_path / "whole.tif"))
     assert f"{tmp_path}/out/eta.tif cannot be written" in job(tmp_path, mode, room).stdout
@@ -70,7 +71,8 @@ def test_a_full_disk_is_an_error(layers, tmp_path, mode, share):
 
 
 def test_a_killed_run_leaves_a_hidden_draft_that_the_next_one_clears(layers, tmp_path):
-    assert job(tmp_path, MODES[0], "kill").returncode == -signal.SIGKILL
+    assert job(tmp_path, MODES[0], "kill").returncode in (9, -9)
+    assert len(list((tmp_path / "out").glob(".*/eta.tif"))) == 1
     assert (tmp_path / "out/eta.tif").read_text() == "earlier"
     sebal(layers, {"eta": tmp_path / "out/eta.tif"}, **TYPED)
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["eta.tif"]

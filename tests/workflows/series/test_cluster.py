@@ -23,7 +23,7 @@ from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_series import landsat_series
 from etkit.workflows.series import cluster
 
-distributed = pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed", exc_type=ImportError)  # under wine it cannot load
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

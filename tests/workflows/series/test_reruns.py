@@ -131,7 +131,8 @@ def test_a_deleted_or_damaged_layer_or_record_is_made_again(job):
     etf.unlink()
     assert job.mapped() == [False, True]
     eta.write_bytes(whole[:5000] + bytes(100) + whole[5100:])
-    os.utime(eta, ns=(status.st_atime_ns, status.st_mtime_ns))
+    if os.name != "nt":  # Windows keeps no second time that would show the change
+        os.utime(eta, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert job.mapped() == [True, False]
     assert eta.read_bytes() == whole
     next(job.out.glob(".etkit/et_2023-07*")).write_text("{")
