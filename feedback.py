@@ -50,6 +50,10 @@ class Log:
         if self.on_progress:
             self.on_progress(share)
 
+    def branch(self) -> Log:
+        """A log that passes everything on to this one, and lists only its own messages."""
+        return Log(self.note, self.warn, self.on_progress, self.is_cancelled)
+
     def part(self, start: float, end: float) -> Log:
         """The same log for one step, whose 0 to 1 fills `start` to `end` of this job."""
         step = copy.copy(self)

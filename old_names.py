@@ -221,6 +221,8 @@ NAMES: dict[str, str | Builder] = {
     "workflows.rendering:Painter": "BlockFunction",
     "workflows.anchor_survey:AnchorSurvey": "AnchorCandidates",
     "workflows.anchor_survey:survey_anchors": "anchor_candidates",
+    "formats.dated_rasters:MOST_ET": "formats.products.dated_raster:MOST_ET",
+    "formats.dated_rasters:MOST_FRACTION": "formats.products.dated_raster:MOST_FRACTION",
     "formats.readings:DoubtfulColumn": "UncertainColumn",
     "formats.date_text:Stamps": "Timestamps",
     "formats.date_text:to_stamps": "to_timestamps",

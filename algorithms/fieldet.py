@@ -59,6 +59,7 @@ class FieldEt(Algorithm):
                 parameter_of(settings.MIN_VALID_FIELD),
                 parameter_of(settings.RASTER_UNIT),
                 parameter_of(settings.RASTER_SCALE),
+                parameter_of(settings.ZERO_IS_NODATA),
             ),
             p.layer_output("OUTPUT", "ET per field", "The fields with their results.", p.POLYGONS),
             skippable(p.layer_output("SERIES", "Field series", "A row per field and raster.")),

@@ -28,7 +28,9 @@ from .layer_files import (
     PLAIN_SUFFIXES,
     LayerFile,
     file_of,
+    mesh_file,
     plain_path,
+    polygon_source,
     unsaved_settings,
     whole_file,
 )
@@ -54,7 +56,8 @@ class Inputs:
         context: QgsProcessingContext,
     ) -> None:
         self._algorithm = algorithm
-        self._values = values
+        self._values = dict(values)
+        self._early = Log()  # until there is a log to tell
         self._context = context
         self._log = Log()
         self._sources: dict[str, QgsProcessingFeatureSource] = {}
@@ -73,6 +76,7 @@ class Inputs:
         """Carry on with the worker thread's context."""
         self._context = context
         self._log = log
+        log.repeat(self._early)
 
     def has(self, name: str) -> bool:
         """Whether the algorithm has such a parameter."""
@@ -129,7 +133,7 @@ class Inputs:
 
     def rasters(self, name: str) -> list[str]:
         for provider, source in self._rasters.get(name, []):
-            if provider != "gdal":
+            if provider != "gdal" and not mesh_file(source):
                 raise InputError(
                     f"{self.label(name)}: {source} is not a file. Export the layer as a GeoTIFF."
                 )
@@ -139,7 +143,7 @@ class Inputs:
                     "not applied, since ETkit reads the file itself. To apply it, export the layer "
                     "as a GeoTIFF and choose that."
                 )
-        return [source for _, source in self._rasters.get(name, [])]
+        return [s if p == "gdal" else mesh_file(s) for p, s in self._rasters.get(name, [])]
 
     def point(self, name: str) -> Point | None:
         return self._places.get(name)
@@ -207,6 +211,8 @@ class Inputs:
             self._file_lists[name] = [file for file in self._read("FileList", name) if file]
             self.files += self._file_lists[name]
         elif kind == "source":
+            if QgsProcessing.SourceType.TypeVectorPolygon in parameter.dataTypes():
+                self._take_all_polygons(name)
             self._sources[name] = self._read("Source", name)
             if (layer := self._layer_of(name)) is not None:
                 self._layer_files[name] = file_of(layer)
@@ -232,6 +238,13 @@ class Inputs:
             self._places[name] = Extent(*corners, crs=_wkt(self._read("ExtentCrs", name)))
         files = [file for file in map(file_of, layers) if file]
         self.files += [file.uri for file in files]
+
+    def _take_all_polygons(self, name: str) -> None:
+        """Of a file that is given without a layer's name, QGIS would open only the first layer."""
+        path = self._values.get(name)
+        if isinstance(path, str) and (source := polygon_source(path, self._early)):
+            self.files.append(path)
+            self._values[name] = source
 
     def _layer_of(self, name: str) -> QgsVectorLayer | None:
         """The layer behind a source, which may be wrapped to take only its selected features."""

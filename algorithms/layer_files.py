@@ -13,12 +13,15 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsMapLayer,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
     QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 
-from ..formats.gdal_calls import open_dataset
+from ..feedback import Log
+from ..formats.field_layers import KML_SUFFIXES, layers_to_use
+from ..formats.gdal_calls import GdalError, call, open_dataset
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
 PLAIN_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
@@ -117,3 +120,37 @@ def replaces_input(output: LayerFile, inputs: Sequence[str]) -> bool:
         package = open_dataset(output.path, gdal.OF_VECTOR | gdal.OF_RASTER)
         used |= {package.GetLayer(0).GetName()} if package.GetLayerCount() else set()
     return str(output.layer).lower() in {layer.lower() for layer in used}
+
+
+def mesh_file(source: str) -> str:
+    """The NetCDF file behind a source, which QGIS opens as a mesh where it finds no CRS."""
+    match = re.fullmatch(r'(?:\w\w+:")?([^"]+\.nc4?)(?:".*)?', source, re.IGNORECASE)
+    return match[1] if match and os.path.isfile(match[1]) else ""
+
+
+def polygon_source(path: str, log: Log) -> str | None:
+    """A source for the fields in a file of several layers. KML folders are joined in a copy."""
+    if Path(path).suffix.lower() not in (*KML_SUFFIXES, ".gpkg", ".sqlite") or not os.path.isfile(
+        path
+    ):
+        return None
+    try:
+        source = open_dataset(path, gdal.OF_VECTOR)
+        names = [layer.GetName() for layer in layers_to_use(source, log)]
+        if len(names) == 1:
+            return LayerFile(Path(path), names[0]).uri if source.GetLayerCount() > 1 else None
+        copy = QgsProcessingUtils.generateTempFilename("fields.gpkg")
+        for number, name in enumerate(names):
+            options = [
+                "-nln",
+                "fields",
+                "-nlt",
+                "GEOMETRY",
+                "-dim",
+                "XY",
+                *["-addfields"] * (number > 0),
+            ]
+            call(gdal.VectorTranslate, copy, path, options=["-unsetFid", *options, name])
+    except GdalError:
+        return None
+    return str(copy)

@@ -45,6 +45,7 @@ class SeasonalEt(Algorithm):
                 parameter_of(settings.REFERENCE),
                 parameter_of(settings.FACTOR),
                 parameter_of(settings.RASTER_SCALE),
+                parameter_of(settings.ZERO_IS_NODATA),
                 *setting_parameters(GapRule),
                 parameter_of(settings.MAX_WEATHER_GAP),
             ),

@@ -65,6 +65,7 @@ class Validate(Algorithm):
                 parameter_of(settings.MIN_VALID_FOOTPRINT),
                 parameter_of(settings.RASTER_UNIT),
                 parameter_of(settings.RASTER_SCALE),
+                parameter_of(settings.ZERO_IS_NODATA),
             ),
             skippable(
                 p.layer_output("PAIRS", "Pairs", "A point per site, date and model.", p.POINTS)

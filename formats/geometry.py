@@ -10,7 +10,9 @@ import numpy as np
 from osgeo import gdal, osr
 
 from ..errors import InputError
+from ..feedback import Log
 from ..science.arrays import Array
+from .field_layers import layers_to_use
 from .gdal_calls import GdalError, call, open_dataset, spatial_reference
 from .staging import PathLike
 
@@ -55,20 +57,24 @@ class Shapes:
     crs: str
 
 
-def read_shapes(path: PathLike) -> Shapes:
-    """The geometries of a vector file's first layer, or of the one in "path|layername=x"."""
+def read_shapes(path: PathLike, log: Log | None = None) -> Shapes:
+    """The geometries of a vector file, or of its layer in "path|layername=x".
+
+    Of a KML file they are those of every folder with polygons. Of any other they are those of
+    the first layer with polygons, and `log` is told of the others.
+    """
     file, _, name = str(path).partition("|layername=")
     try:
         source = open_dataset(file, flags=gdal.OF_VECTOR)
-        layer = call(source.GetLayer, name or 0)
+        layers = [call(source.GetLayer, name)] if name else layers_to_use(source, log or Log())
     except GdalError as error:
         raise InputError(f"{path} cannot be read as a vector layer: {error}.") from error
-    if layer.GetSpatialRef() is None:
+    if layers[0].GetSpatialRef() is None:
         raise InputError(f"{path} has no CRS. Assign one and save it again.")
-    features = list(layer)  # they own their geometries
+    features = [feature for layer in layers for feature in layer]  # they own their geometries
     geometries = (feature.GetGeometryRef() for feature in features)
     wkb = [bytes(shape.ExportToIsoWkb()) if shape else b"" for shape in geometries]
-    return Shapes(wkb, layer.GetSpatialRef().ExportToWkt())
+    return Shapes(wkb, layers[0].GetSpatialRef().ExportToWkt())
 
 
 def transformation(source: str, target: str) -> osr.CoordinateTransformation:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,18 +15,26 @@ from ..feedback import Log
 from ..formats import dates
 from ..formats.blocks import Engine
 from ..formats.geometry import Shapes, read_shapes
-from ..formats.products.dated_rasters import DatedRaster, dated_rasters, warn_of_impossible
+from ..formats.products.dated_rasters import (
+    DatedRaster,
+    dated_rasters,
+    repeat_stored,
+    warn_of_impossible,
+    warn_of_zeros,
+)
 from ..formats.staging import PathLike
+from ..formats.vector.overlaps import repeated_shares
 from ..formats.vector.polygons import Outlines, buffered, valid_polygons
 from ..science.arrays import Array
 from ..science.settings import checked
 from ..wording import listed
 from .fields.summary import Summary, summarise
 from .fields.zonal import Zonal, zonal_statistics
-from .settings import INNER_BUFFER, MIN_VALID_FIELD, RASTER_SCALE, RASTER_UNIT
+from .settings import INNER_BUFFER, MIN_VALID_FIELD, RASTER_SCALE, RASTER_UNIT, ZERO_IS_NODATA
 
 SQUARE_METRES_PER_HA = 10_000
 LOW_SHARE = 0.5
+MOST_SHARED = 0.05  # of a field, which a roughly drawn border explains
 
 
 @dataclass(frozen=True)
@@ -42,7 +51,7 @@ class FieldEt:
     min_valid_share: float
 
 
-@checked(INNER_BUFFER, MIN_VALID_FIELD, RASTER_UNIT, RASTER_SCALE)
+@checked(INNER_BUFFER, MIN_VALID_FIELD, RASTER_UNIT, RASTER_SCALE, ZERO_IS_NODATA)
 def field_et(
     rasters: Sequence[PathLike],
     fields: Shapes | PathLike,
@@ -52,6 +61,7 @@ def field_et(
     min_valid_share: float = MIN_VALID_FIELD.default,
     unit: str | None = None,
     scale: float | None = None,
+    zero_is_nodata: bool = ZERO_IS_NODATA.default,
     engine: Engine | None = None,
     log: Log | None = None,
 ) -> FieldEt:
@@ -60,22 +70,24 @@ def field_et(
     Pixels count by the share of them that a polygon covers. `inner_buffer` (m) keeps edge pixels
     out of the statistics, while area and volume remain those of the whole field. A field with
     less than `min_valid_share` of valid pixels, or none, is NaN. `ids` default to 1, 2, 3 and so
-    on. `unit` and `scale` describe external rasters, as in `dated_rasters`.
+    on. `unit`, `scale` and `zero_is_nodata` describe external rasters, as in `dated_rasters`.
     """
     log = log or Log()
-    shapes = fields if isinstance(fields, Shapes) else read_shapes(fields)
+    shapes = fields if isinstance(fields, Shapes) else read_shapes(fields, log)
     names = _names(ids, len(shapes.wkb), log)
-    layers = dated_rasters(rasters, unit=unit, scale=scale, log=log)
-    whole, measured, flags = _outlines(shapes, inner_buffer, log)
+    layers = dated_rasters(rasters, unit=unit, scale=scale, zero_is_nodata=zero_is_nodata, log=log)
+    whole, measured, flags = _outlines(shapes, names, inner_buffer, log)
     areas = whole.areas()
     _require_places(areas)
     areas[areas == 0] = np.nan
     zonal = zonal_statistics(layers, measured, log.part(0.1, 0.7), engine)
     _require_overlap(layers, zonal, log)
     warn_of_impossible(layers, zonal.impossible, log)
+    warn_of_zeros(layers, zonal.zeros, log)
+    repeat_stored(list(compress(layers, zonal.valid_share.any(axis=1))), log)
+    summary = summarise(layers, zonal, measured, log.part(0.7, 1), engine, min_valid_share)
     zonal = zonal.with_at_least(min_valid_share)
-    summary = summarise(layers, zonal, measured, log.part(0.7, 1), engine)
-    flags |= _coverage_flags(zonal, summary.groups, flags["no_polygon"], min_valid_share)
+    flags |= _coverage_flags(summary, flags["no_polygon"], min_valid_share)
     _report_flags(flags, names, log)
     table = pd.DataFrame({"id": names, **summary.columns()})
     table["area_ha"] = areas / SQUARE_METRES_PER_HA
@@ -102,11 +114,12 @@ def _names(ids: Sequence[object] | None, count: int, log: Log) -> Array:
 
 
 def _outlines(
-    shapes: Shapes, inner_buffer: float, log: Log
+    shapes: Shapes, names: Array, inner_buffer: float, log: Log
 ) -> tuple[Outlines, Outlines, dict[str, Array]]:
     """The whole fields, the parts of them to measure, and what had to be done to which."""
     polygons, repaired = valid_polygons(shapes, log)
     whole = Outlines.of(polygons, shapes.crs)
+    _warn_of_overlaps(polygons, whole, names, log)
     absent = np.array([polygon is None for polygon in polygons])
     flags = {"no_polygon": absent, "repaired": repaired}
     if not inner_buffer:
@@ -115,6 +128,18 @@ def _outlines(
     flags["not_buffered"] = np.array([polygon is None for polygon in inner]) & ~absent
     kept = [field if core is None else core for field, core in zip(polygons, inner)]
     return whole, Outlines.of(kept, shapes.crs), flags
+
+
+def _warn_of_overlaps(polygons: Sequence[Any], whole: Outlines, names: Array, log: Log) -> None:
+    shares = repeated_shares(polygons, log)
+    if (is_shared := shares > MOST_SHARED).any():
+        hectares = np.nansum(shares * whole.areas()) / SQUARE_METRES_PER_HA
+        log.warn(
+            f"{is_shared.sum()} fields overlap others ({listed(names[is_shared].tolist())}), so "
+            f"about {hectares:,.1f} ha are counted twice. Each field's own result is right, but "
+            "the sum of their volumes is too high. Remove copies, and any outline of the whole "
+            "farm."
+        )
 
 
 def _require_places(areas: Array) -> None:
@@ -140,11 +165,8 @@ def _require_overlap(layers: Sequence[DatedRaster], zonal: Zonal, log: Log) -> N
         log.warn(f"No field has a valid pixel in {listed(blank)}.")
 
 
-def _coverage_flags(
-    zonal: Zonal, groups: list[list[int]], absent: Array, least: float
-) -> dict[str, Array]:
-    inside = zonal.inside_share[np.concatenate(groups)].max(axis=0)
-    valid = np.array([zonal.valid_share[group].max(axis=0) for group in groups])
+def _coverage_flags(summary: Summary, absent: Array, least: float) -> dict[str, Array]:
+    valid, inside = summary.period_shares[0], summary.period_shares[1].max(axis=0)
     return {
         "outside": (inside == 0) & ~absent,
         "partly_outside": (inside > 0) & (inside < 1),

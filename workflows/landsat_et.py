@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..feedback import Log
 from ..formats.blocks import Engine
 from ..formats.raster.info import RasterInfo
+from ..formats.raster.writing import store_warnings
 from ..formats.staging import PathLike, Staging
 from ..science.arrays import Array
 from ..science.map_settings import MapSettings, SurfaceSettings
@@ -49,7 +50,8 @@ def landsat_et(
     quantities to the GeoTIFFs to write: "eta", "etf", "quality", and the model's own layers:
     "rn", "g", "h" and "le" for SEBAL, "dt" and "tcold" for SSEBop, and "spread" for the ensemble.
     """
-    area, settings, log = area or Area(), resolved(model, settings or MapSettings()), log or Log()
+    area, settings = area or Area(), resolved(model, settings or MapSettings())
+    log = (log or Log()).branch()
     source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log)
     if (area.hot or area.cold) and not any(one.uses_anchors for one in members_of(model)):
         log.warn("This model has no anchors, so those that were given were not used.")
@@ -88,7 +90,7 @@ def landsat_surface(
     """Write any of "lst" (K), "ndvi", "albedo" and "lai", and return the share of valid pixels."""
     if not outputs:
         raise InputError("No output was chosen. Ask for LST, NDVI, albedo or LAI.")
-    log, needs = log or Log(), frozenset(outputs)
+    log, needs = (log or Log()).branch(), frozenset(outputs)
     source = LandsatSource(scene, needs, settings or SurfaceSettings(), log)
     scene_inputs, acquisition = SceneInputs(source, area or Area()), source.acquisition
     if (
@@ -121,4 +123,5 @@ def landsat_surface(
         pixel_counts = render(
             scene_inputs, needs, compute_block, targets, (), engine or Engine(), log
         ).pixel_counts
+        store_warnings(drafts.values(), log.warnings)
     return pixel_counts["valid"] / pixel_counts["imaged"]

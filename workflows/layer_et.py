@@ -51,7 +51,7 @@ def sebal(
     Give a `weather` layer, or the `wind` (m/s at 2 m) and alfalfa reference ET (mm/h) at the
     overpass and that of the day (mm). `rs_day` (MJ/m2) serves the evaporative fraction.
     """
-    settings, log = settings or SebalSettings(), log or Log()
+    settings, log = settings or SebalSettings(), (log or Log()).branch()
     if weather is None and None in (wind, etr_hour, etr_day):
         raise InputError(
             "SEBAL needs a weather layer, or else all three of: the wind, the alfalfa reference ET "
@@ -92,7 +92,7 @@ def ssebop(
     Give a `weather` layer, or `tmax` and `tmin` (degC) and if possible the grass reference `eto`
     (mm/day), each as a number or a raster.
     """
-    log = log or Log()
+    log = (log or Log()).branch()
     settings = resolve(settings or SsebopSettings(), bool(layers.albedo))
     if weather is None and (tmax is None or tmin is None):
         raise InputError(

@@ -6,7 +6,6 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,19 +14,22 @@ from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
 from ..formats.blocks import Engine
-from ..formats.products.dated_rasters import DatedRaster, dated_rasters, warn_of_impossible
+from ..formats.products.dated_rasters import (
+    DatedRaster,
+    dated_rasters,
+)
 from ..formats.raster.grid import Window
 from ..formats.raster.info import RasterInfo
-from ..formats.raster.writing import TILE, write_rasters
+from ..formats.raster.writing import TILE, store_warnings, write_rasters
 from ..formats.staging import PathLike, Staging, final_name, refuse_overwriting
 from ..formats.tables.columns import as_days
 from ..science.arrays import Array
 from ..science.between_overpasses import GapRule, fill_gaps, scene_weights
 from ..science.settings import checked
-from ..wording import listed
+from .seasons.messages import PixelCounts, report_season, warn_of_other_months
 from .seasons.reference import SeasonReference
 from .seasons.scenes import SeasonScenes
-from .settings import FACTOR, MAX_WEATHER_GAP, RASTER_SCALE, REFERENCE
+from .settings import FACTOR, MAX_WEATHER_GAP, RASTER_SCALE, REFERENCE, ZERO_IS_NODATA
 from .weather.layer import WeatherLike
 
 MOST_DAYS = 50 * 366
@@ -56,7 +58,7 @@ class Season:
     rule: GapRule
 
 
-@checked(REFERENCE, FACTOR, RASTER_SCALE, MAX_WEATHER_GAP)
+@checked(REFERENCE, FACTOR, RASTER_SCALE, MAX_WEATHER_GAP, ZERO_IS_NODATA)
 def seasonal_et(
     rasters: Sequence[PathLike],
     weather: WeatherLike,
@@ -69,6 +71,7 @@ def seasonal_et(
     reference: str | None = None,
     factor: float | None = None,
     scale: float | None = None,
+    zero_is_nodata: bool = ZERO_IS_NODATA.default,
     rule: GapRule | None = None,
     max_weather_gap: int = MAX_WEATHER_GAP.default,
     engine: Engine | None = None,
@@ -82,9 +85,9 @@ def seasonal_et(
     `rule` leaves it a day without a fraction. `reference` ("grass" or "alfalfa"), `factor` and
     `scale` describe external fractions. With `staging`, the files are published by it.
     """
-    log, rule = log or Log(), rule or GapRule()
+    log, rule = (log or Log()).branch(), rule or GapRule()
     days = _days(start, end, log)
-    layers = dated_rasters(rasters, "etf", scale=scale, log=log)
+    layers = dated_rasters(rasters, "etf", scale=scale, zero_is_nodata=zero_is_nodata, log=log)
     scenes = SeasonScenes(layers, days, rule, reference, factor, log)
     reference_et = SeasonReference(
         weather, scenes.reference, days, scenes.grid, max_weather_gap, log
@@ -95,16 +98,20 @@ def seasonal_et(
     for path, _ in targets.values():
         refuse_overwriting(final_name(path), rasters)
     with Staging() as own:
-        with write_rasters(staging or own, scenes.grid, targets, engine.threads) as write:
+        drafts = {
+            key: ((staging or own).draft(path), info) for key, (path, info) in targets.items()
+        }
+        with write_rasters(Staging(), scenes.grid, drafts, engine.threads) as write:
             block_counts = []
-            for window, (block, pixel_counts) in engine.map(
-                job.compute, engine.blocks(scenes.grid), log
-            ):
+            for window, (block, counts) in engine.map(job.compute, engine.blocks(scenes.grid), log):
                 write(window, block)
-                block_counts.append(pixel_counts)
-        pixel_counts = _PixelCounts(*(np.sum(part, axis=0) for part in zip(*block_counts)))
+                block_counts.append(counts)
+        pixel_counts = PixelCounts(*(np.sum(part, axis=0) for part in zip(*block_counts)))
         periods = job.periods(pixel_counts)
-        _report(scenes, days, rule, pixel_counts, periods, log)
+        report_season(scenes, days, rule, pixel_counts, periods, log)
+        store_warnings([path for path, _ in drafts.values()], log.warnings)
+    if monthly_folder is not None:
+        warn_of_other_months(Path(monthly_folder), [path for path, _ in targets.values()], log)
     daily = {"reference": np.nanmean(reference_et.daily, axis=1), "filled": reference_et.filled}
     return Season(
         Path(total),
@@ -117,13 +124,6 @@ def seasonal_et(
         list(reference_et.stations),
         rule,
     )
-
-
-class _PixelCounts(NamedTuple):
-    seen: int  # pixels that are valid in any scene
-    valid: Array  # pixels with a total, for the season and then each month
-    sums: Array
-    screened: Array  # as from SeasonScenes.read
 
 
 class _Job:
@@ -161,7 +161,7 @@ class _Job:
                 targets[month] = path, replace(info, date=days[first], end_date=days[last])
         return targets
 
-    def compute(self, window: Window) -> tuple[dict[object, Array], _PixelCounts]:
+    def compute(self, window: Window) -> tuple[dict[object, Array], PixelCounts]:
         fractions, screened = self._scenes.read(window)
         invalid = np.empty((len(self._starts), *window.shape), bool)
         count = np.empty(window.shape, np.float32)
@@ -178,7 +178,7 @@ class _Job:
         invalids = [invalid.any(axis=0), *invalid]
         np.copyto(sums, np.nan, where=invalid if self._by_month else invalids[0])
         totals = [sums.sum(axis=0), *(sums if self._by_month else ())]
-        pixel_counts = _PixelCounts(
+        pixel_counts = PixelCounts(
             np.count_nonzero(count),
             np.array([part.size - np.count_nonzero(part) for part in invalids]),
             np.array([np.sum(mm, where=~part, dtype=float) for mm, part in zip(totals, invalids)]),
@@ -186,7 +186,7 @@ class _Job:
         )
         return {"total": totals[0], "count": count, **dict(enumerate(totals[1:]))}, pixel_counts
 
-    def periods(self, pixel_counts: _PixelCounts) -> pd.DataFrame:
+    def periods(self, pixel_counts: PixelCounts) -> pd.DataFrame:
         sums = np.append(
             pixel_counts.sums, np.full(len(pixel_counts.valid) - len(pixel_counts.sums), np.nan)
         )
@@ -217,55 +217,3 @@ def _fitted(engine: Engine, inputs: int, outputs: int) -> Engine:
     tiles = max(_BLOCK_VALUES // ((inputs + outputs) * engine.block_height * TILE), 1)
     threads = max(min(engine.threads, _MOST_OPEN // inputs), 1)
     return replace(engine, threads=threads, block_width=min(engine.block_width, tiles * TILE))
-
-
-def _report(
-    scenes: SeasonScenes,
-    days: Array,
-    rule: GapRule,
-    pixel_counts: _PixelCounts,
-    periods: pd.DataFrame,
-    log: Log,
-) -> None:
-    if not pixel_counts.seen:
-        names = listed([raster.name for raster in scenes.rasters])
-        raise InputError(f"There is no valid pixel in {names}. Add scenes with less cloud.")
-    warn_of_impossible(scenes.rasters, pixel_counts.screened[0], log)
-    if negative := pixel_counts.screened[1].sum():
-        log.note(f"{negative} negative fractions were taken as 0.")
-    for gap in _gaps(scenes.days, days, rule):
-        log.warn(gap)
-    if invalid := pixel_counts.seen - pixel_counts.valid[0]:
-        months = dates.days_of(periods["date"])[1:][pixel_counts.valid[1:] < pixel_counts.seen]
-        log.warn(
-            f"The total is empty in {invalid / pixel_counts.seen:.1%} of the mapped pixels "
-            f"({invalid:,}), which have a gap of more than {rule.max_gap} days between valid "
-            f"scenes, or no valid scene within {rule.hold} days of an end of the period. It "
-            f"concerns {listed(months.astype('datetime64[M]'), 12)}. Add scenes, shorten the "
-            "period, or accept a rougher total by raising MAX_GAP or HOLD_DAYS."
-        )
-
-
-def _gaps(scene_days: Array, days: Array, rule: GapRule) -> list[str]:
-    """What the scenes' dates alone say, whatever their clouds."""
-    found = []
-    for before, after in zip(scene_days, scene_days[1:]):
-        length = (after - before) // dates.DAY
-        if before < days[-1] and after > days[0] and length > min(rule.max_gap, GapRule.max_gap):
-            outcome = (
-                f"more than the {rule.max_gap} allowed (MAX_GAP), so totals across it are empty"
-                if length > rule.max_gap
-                else "and a straight line over so long can miss a whole stage of a crop"
-            )
-            found.append(f"The gap between {before} and {after} is {length} days, {outcome}.")
-    ends = (
-        ("starts", "before the first", scene_days[0] - days[0]),
-        ("ends", "after the last", days[-1] - scene_days[-1]),
-    )
-    for verb, place, length in ends:
-        if length // dates.DAY > rule.hold:
-            found.append(
-                f"The period {verb} {length} {place} scene, and a fraction is held for at most "
-                f"{rule.hold} (HOLD_DAYS), so totals over those days are empty."
-            )
-    return found

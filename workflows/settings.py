@@ -247,6 +247,13 @@ RASTER_SCALE = Setting(
     key="RASTER_SCALE",
     limits=(1e-12, 1e12),
 )
+ZERO_IS_NODATA = Setting(
+    "Zero means no data",
+    "For external rasters that store masked pixels as 0, as exports and clips often do. Leave it "
+    "off where 0 means no ET.",
+    name="zero_is_nodata",
+    default=False,
+)
 INNER_BUFFER = Setting(
     "Inner buffer",
     "Leaves a strip along each edge out of the statistics; 30 m suits Landsat. Area and volume "

@@ -13,7 +13,11 @@ from ..errors import InputError
 from ..feedback import Log
 from ..formats import dates
 from ..formats.geometry import Shapes
-from ..formats.products.dated_rasters import DatedRaster, dated_rasters
+from ..formats.products.dated_rasters import (
+    DatedRaster,
+    dated_rasters,
+    repeat_stored,
+)
 from ..formats.schemas.observations import NO_DATE, NO_POSITION, read_observations
 from ..formats.staging import PathLike
 from ..science.arrays import Array
@@ -21,7 +25,15 @@ from ..science.settings import checked
 from ..wording import listed
 from .compare import ALL, statistics_table
 from .fields.footprints import Places
-from .settings import MIN_NDVI, MIN_VALID_FOOTPRINT, RADIUS, RASTER_SCALE, RASTER_UNIT, WINDOW
+from .settings import (
+    MIN_NDVI,
+    MIN_VALID_FOOTPRINT,
+    RADIUS,
+    RASTER_SCALE,
+    RASTER_UNIT,
+    WINDOW,
+    ZERO_IS_NODATA,
+)
 
 LEAST_DAYS_OBSERVED = 0.8  # of a raster's period
 NDVI_REACH = 8  # days; half a Landsat cycle
@@ -47,7 +59,7 @@ class Validation:
     settings: dict[str, Any]
 
 
-@checked(WINDOW, RADIUS, MIN_NDVI, MIN_VALID_FOOTPRINT, RASTER_UNIT, RASTER_SCALE)
+@checked(WINDOW, RADIUS, MIN_NDVI, MIN_VALID_FOOTPRINT, RASTER_UNIT, RASTER_SCALE, ZERO_IS_NODATA)
 def validate(
     rasters: Sequence[PathLike],
     observations: pd.DataFrame,
@@ -63,6 +75,7 @@ def validate(
     min_valid_share: float = MIN_VALID_FOOTPRINT.default,
     unit: str | None = None,
     scale: float | None = None,
+    zero_is_nodata: bool = ZERO_IS_NODATA.default,
     log: Log | None = None,
 ) -> Validation:
     """Pair each ET raster with the observations of its day, and score the pairs.
@@ -71,10 +84,13 @@ def validate(
     or at their own latitude and longitude. A point takes `window` by `window` pixels or a circle of
     `radius` m, and a polygon its own pixels. A raster of several days is compared, as a daily
     mean, with the mean of the observations in them. With `ndvi_rasters`, pairs under `min_ndvi`
-    are dropped. `unit` and `scale` describe external rasters, as in `dated_rasters`.
+    are dropped. `unit`, `scale` and `zero_is_nodata` describe external rasters, as in
+    `dated_rasters`.
     """
     log = log or Log()
-    layers = dated_rasters(rasters, "eta", unit=unit, scale=scale, log=log)
+    layers = dated_rasters(
+        rasters, "eta", unit=unit, scale=scale, zero_is_nodata=zero_is_nodata, log=log
+    )
     greenness = dated_rasters(ndvi_rasters, "ndvi", log=log) if len(ndvi_rasters) else []
     observed = read_observations(observations, date, value, site, shapes, log)
     rows = observed.rows.assign(day=dates.days_of(observed.rows["date"]).astype(np.int64))
@@ -92,6 +108,7 @@ def validate(
     if pairs.empty:
         raise _nothing_to_compare(layers, rows, places, dropped, unused)
     _report(pairs, dropped, unused, log)
+    repeat_stored([layer for layer in layers if layer.name in set(pairs["raster"])], log)
     settings = {
         "Observed column": observed.column,
         "Maps averaged over": places.text,

@@ -15,6 +15,7 @@ from osgeo import gdal
 
 from ...science.arrays import Array
 from ..gdal_calls import GdalError, call, open_dataset
+from ..netcdf_axes import attribute, numbers_of, times_of
 from ..raster.grid import Window
 from .fields import Field, Lattice, Unusable, without_fill
 from .products import TEMPERATURES, Product, Variable, recognise
@@ -27,12 +28,6 @@ _AXES = {
 }
 _AXIS_OF = {name: axis for axis, names in _AXES.items() for name in names}
 _LEVELS = {"level", "pressure_level", "isobaricinhpa", "model_level", "plev"}
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
-_TIME_UNIT = re.compile(
-    r"(second|minute|hour|day)s? since (\d{4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?)(?::(\d\d?))?)?"
-    r"[:.\d]*\s*(?:Z|UTC|[+-]0?0:?(?:00)?)?"
-)
-_CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 
 def netcdf_fields(download: Download) -> list[Field]:
@@ -42,7 +37,7 @@ def netcdf_fields(download: Download) -> list[Field]:
     file = _File(call(dataset.GetRootGroup))
     if download.kind == "netcdf3" and download.path.stat().st_size < file.stored_bytes():
         raise GdalError("it is shorter than its header says")  # the rest would be read as zeros
-    history = _attribute(file.group, "history")
+    history = attribute(file.group, "history")
     statistics = re.findall(r"(?:how=['\"]?|daily_)(max|min|mean|sum|median|std)", history)
     suffix = f":{statistics[-1]}" if statistics and "daily" in history else ""
     known = {name: found for name in file.names if (found := recognise(name + suffix))}
@@ -86,7 +81,7 @@ class _File:
         x, y = self._coordinate("x")[1], self._coordinate("y")[1]
         width, height = _spacing(x), _spacing(y)
         if not width and not height:
-            stated = float(_attribute(array, "GRIB_jDirectionIncrementInDegrees") or 0)
+            stated = float(attribute(array, "GRIB_jDirectionIncrementInDegrees") or 0)
             width = stated if 0 < stated < 5 else product.cell
         return Lattice(x, y, width or height, height or width)
 
@@ -97,38 +92,25 @@ class _File:
             array = name and call(self.group.OpenMDArray, name)
             if not array or array.GetDimensionCount() > 1:
                 raise Unusable(f"has no plain {_AXES[axis][0]} axis. Use the file as downloaded")
-            doubles = gdal.ExtendedDataType.Create(gdal.GDT_Float64)
-            values = np.frombuffer(call(array.Read, buffer_datatype=doubles), float)
-            self._coordinates[axis] = array, values
+            self._coordinates[axis] = array, numbers_of(array)
         return self._coordinates[axis]
 
     @cached_property
     def _times(self) -> Array:
-        array, numbers = self._coordinate("time")
-        unit, calendar = array.GetUnit() or "", _attribute(array, "calendar")
-        match = _TIME_UNIT.fullmatch(unit.strip())
-        if not match or calendar.lower() not in _CALENDARS or not (np.abs(numbers) < 1e11).all():
-            raise Unusable(f'counts time in a way that ETkit cannot read ("{unit}" {calendar})')
-        year, month, day, hour, minute = (int(part or 0) for part in match.groups()[1:])
-        origin = np.datetime64(f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}", "s")
-        return origin + np.round(numbers * _SECONDS[match[1]] / 60).astype("timedelta64[m]")
+        try:
+            return times_of(*self._coordinate("time"))
+        except ValueError as error:
+            raise Unusable(str(error)) from None
 
     def _day_offset(self) -> float:
         """Daily statistics state their zone as "-1 days +21:00:00" or as {'hours': -3}."""
-        stated = (_attribute(o, "time_shift") for o in (self._coordinate("time")[0], self.group))
-        shift = "".join(stated) or _attribute(self.group, "history").partition("time_shift")[2]
+        stated = (attribute(o, "time_shift") for o in (self._coordinate("time")[0], self.group))
+        shift = "".join(stated) or attribute(self.group, "history").partition("time_shift")[2]
         if match := re.search(r"hours['\"]?[:=] *([+-]?[\d.]+)", shift):
             return float(match[1])
         if match := re.search(r"(?:(-?\d+) days? )?([+-]?\d\d?):\d\d", shift):
             return 24.0 * int(match[1] or 0) + int(match[2])
         return 0.0
-
-
-def _attribute(owner: Any, name: str) -> str:
-    try:
-        return str(call(owner.GetAttribute, name).Read())
-    except GdalError:
-        return ""
 
 
 def _spacing(centres: Array) -> float:

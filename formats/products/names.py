@@ -7,19 +7,25 @@ import datetime as dt
 import re
 from typing import Callable, NamedTuple
 
-Period = tuple[dt.date, dt.date]
+from .catalogue import Content, Product, content_in, product_in
+from .periods import Period, period_around
 
 
 class Named(NamedTuple):
     """All that a name tells; each part is empty where it does not."""
 
     period: Period | None = None
-    quantity: str = ""  # a key of QUANTITIES, or "reference" for reference ET
+    quantity: str = ""  # as in `Content`
     unit: str = ""  # for ET, "mm/day" or "mm": in the name, or as the product is published
     scale: float | None = None  # of the product's whole numbers, where its files omit it
     family: str = ""  # the name without its date, which the files of a series share
     landsat_path: int | None = None
     warning: str = ""  # another way to read the date
+    product: Product | None = None
+    content: Content = Content()
+    written_unit: str = ""  # a unit that the name spells out, such as "inches/day"
+    hour: float | None = None  # the time of day, where the name has one
+    dated_by: str = ""  # "name", "band name", "tags" or "time axis"
 
 
 def _day(year: int, month: int, day: int) -> Period:
@@ -40,29 +46,19 @@ def _range(*numbers: int) -> Period:
 
 
 def _month(year: int, month: int) -> Period:
-    return _range(year, month, 1, year, month, calendar.monthrange(year, month)[1])
+    return period_around(dt.date(year, month, 1), "month")
 
 
 def _year(year: int) -> Period:
-    return _range(year, 1, 1, year, 12, 31)
+    return period_around(dt.date(year, 1, 1), "year")
 
 
 def _dekad(year: int, month: int, third: int) -> Period:
-    first = dt.date(year, month, 10 * third - 9)
-    return first, _month(year, month)[1] if third == 3 else first + dt.timedelta(9)
+    return period_around(dt.date(year, month, 10 * third - 9), "dekad")
 
 
 def _dekad_of_year(year: int, number: int) -> Period:
     return _dekad(year, (number + 2) // 3, (number - 1) % 3 + 1)
-
-
-def _dekad_of_day(year: int, month: int, day: int) -> Period:
-    return _dekad(year, month, min((day + 9) // 10, 3))
-
-
-def _eight_days(year: int, day: int) -> Period:
-    first = _day_of_year(year, day)[0]
-    return first, min(first + dt.timedelta(7), dt.date(year, 12, 31))
 
 
 def _day_first_or_month_first(one: int, other: int, year: int) -> Period:
@@ -74,8 +70,7 @@ def _day_first_or_month_first(one: int, other: int, year: int) -> Period:
 class _Rule(NamedTuple):
     pattern: str
     period: Callable[..., Period]
-    unit: str = ""
-    scale: float | None = None
+    only_for: str = ""  # the period of the products that write their dates so
 
 
 _YEAR = r"((?:19|20)\d\d)"
@@ -83,82 +78,107 @@ _MONTH = r"(0[1-9]|1[0-2])"
 _DATE = _YEAR + r"[-_.]?" + _MONTH + r"[-_.]?([0-2]\d|3[01])"
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WORDY_DATE = rf"(?i)(?<![^\W_])(\d\d?)[-_. ]?({'|'.join(_MONTH_NAMES)})[a-z]*[-_. ]?{_YEAR}(?!\d)"
-_WAPOR = r"l[123][-_](?:[a-z]{3}[-_])?(?:aeti|ret|e|t|i)[-_]"
-_REGION = r"(?:[a-z]+[_.]){0,2}"  # level 3's code, or what a download script put there
+_WAPOR = r"(?:aeti|ret|pcp|npp|[-_][eti])[-_]"
 _LANDSAT = r"l[cotem]0\d_\w{4}_(?P<path>\d{3})\d{3}_"
-# A name is read by the first rule that matches it: products first, then plain dates.
+# A name is read by the first rule that matches it: products' own spellings, then plain dates.
 _RULES = (
     _Rule(_LANDSAT + _DATE + r"(?:_\d{8}_\d\d_(?:t1|t2|rt))?", _day),
     _Rule(r"l[cotem]0\d_(?P<path>\d{3})\d{3}_" + _DATE, _day),
     _Rule(r"l[cotem]0\d_[a-z]{2}_\d{6}_" + _DATE + r"_\d{8}", _day),
     _Rule(r"l[cotem]\d(?P<path>\d{3})\d{3}" + _YEAR + r"(\d{3})[a-z]{3}\d\d", _day_of_year),
-    _Rule(_WAPOR + r"d[-_.]" + _REGION + _YEAR + r"-(\d\d)-d([123])", _dekad, "mm/day", 0.1),
-    _Rule(_WAPOR + r"d[-_.]" + _REGION + _DATE, _dekad_of_day, "mm/day", 0.1),
-    _Rule(_WAPOR + r"(?:e[-_.])?" + _DATE, _day, "mm/day", 0.1),
-    _Rule(_WAPOR + r"m[-_.]" + _REGION + _YEAR + r"[-_]?(\d\d)(?:-?01)?", _month, "mm", 0.1),
-    _Rule(_WAPOR + r"a[-_.]" + _REGION + _YEAR + r"(?:-?01-?01)?", _year, "mm", 0.1),
-    _Rule(_WAPOR + r"(\d\d)(\d\d)m", _month, "mm", 0.1),
-    _Rule(_WAPOR + r"(\d\d)(\d\d)", _dekad_of_year, "mm/day", 0.1),
-    _Rule(_WAPOR + r"(\d\d)", _year, "mm", 0.1),
-    _Rule(r"^det" + _YEAR + r"(\d{3})", _day_of_year, "mm/day"),
-    _Rule(r"^m" + _YEAR + r"(\d\d)(?=.*ssebop)", _month, "mm"),
-    _Rule(r"^y" + _YEAR + r"(?=\D.*ssebop)", _year, "mm"),
-    _Rule(r"^d" + _YEAR + r"(\d\d)([123])(?=.*ssebop)", _dekad, "mm"),
-    _Rule(r"^d(\d\d)(\d\d)([123])(?=.*ssebop)", _dekad, "mm"),
-    _Rule(r"m[oy]d16a2.*?(?:\.a|doy)" + _YEAR + r"(\d{3})", _eight_days, "mm", 0.1),
+    _Rule(_WAPOR + r"(\d\d)(\d\d)m", _month, "month"),
+    _Rule(_WAPOR + r"(\d\d)(\d\d)(?![-_.]?\d\d)", _dekad_of_year, "dekad"),
+    _Rule(_WAPOR + r"(\d\d)", _year, "year"),
+    _Rule(r"(?<![a-z])d" + _YEAR + r"(\d\d)([123])(?=.*ssebop)", _dekad, "dekad"),
+    _Rule(r"(?<![a-z])d(\d\d)(\d\d)([123])(?=.*ssebop)", _dekad, "dekad"),
+    _Rule(r"(?:(?<![a-z])a|doy)" + _YEAR + r"(\d{3})", _day_of_year),
     _Rule(_DATE + r"(?:[-_ ]+(?:to[-_ ])?)" + _DATE, _range),
     _Rule(_YEAR + r"[-_]?(\d\d)[-_]?d([123])", _dekad),
-    _Rule(_DATE + r"(?:t?\d{6}|t?\d{4})?", _day),
+    _Rule(_DATE + r"(?:t?(?P<time>\d{6}|\d{4}))?", _day),
     _Rule(_YEAR + r"[-_.](\d\d?)[-_.](\d\d?)", _day),
     _Rule(r"(\d\d?)[-_.](\d\d?)[-_.]" + _YEAR, _day_first_or_month_first),
     _Rule(_YEAR + r"[-_.]?(?:doy)?(\d{3})", _day_of_year),
     _Rule(_YEAR + r"[-_.]?" + _MONTH, _month),
+    _Rule(_YEAR, _year, "year"),
 )
 
-# The first whose word stands in the name wins, so "et_fraction" is a fraction.
-_QUANTITY_WORDS = {
-    "etf": "etf|etrf|etof|fret|fraction|etfrac|kc",
-    "reference": "ret|eto|etr|etref|pet",
-    "eta": "eta|aeti|aet|etact|etactual|actual",
-    "ndvi": "ndvi",
-    "lst": "lst|trad",
-    "albedo": "albedo",
-    "lai": "lai",
-    "count": "count",
-    "quality": "qa|quality|etun",
-}
 _PER_DAY = r"mm[-_ /]?(?:per[-_ ]?)?(?:day|d)(?![a-z])"
 _PER_PERIOD = r"mm[-_ /]?(?:per[-_ ]?)?(?:dekad|month|year|season)|none_dekad"
+_WRITTEN_UNIT = re.compile(
+    r"(?<![a-z])(mm|cm|inch(?:es)?|feet|metres|meters|w[-_ ]?m-?2)"
+    r"(?:[-_ /]?(?:per[-_ ]?)?(day|d|dekad|month|year|season|hour|hr|h))?(?![a-z])"
+)
+_SAYS_TOTAL = r"openet|ensemble_mad|gridmet|(?<![a-z])(?:totals?|sum)(?![a-z])(?![-_ ]?evap)"
+_SAYS_PERIOD = {
+    "8 days": r"(?<!\d)8[-_ ]?d(?:ays?|aily)?(?![a-z])",
+    "dekad": r"dekad|(?<!\d)10[-_ ]?d(?:ays?|aily)?(?![a-z])",
+    "month": r"month",
+    "year": r"annual|yearly",
+}
 
 
 def read_name(name: str) -> Named:
     """The period, content and series of a raster, from a file name without its extension."""
     name = re.sub(_WORDY_DATE, _in_digits, name)
-    text = name.lower()
-    named = Named(quantity=_quantity_in(text), unit=unit_in(text), family=_words(name))
+    text, product = name.lower(), product_in(name)
+    content, written = content_in(name, product), _WRITTEN_UNIT.search(text)
+    named = Named(
+        quantity=content.quantity,
+        unit=unit_in(text),
+        family=_words(name),
+        product=product,
+        content=content,
+        written_unit="/".join(filter(None, written.groups())) if written else "",
+    )
+    said = next((kind for kind, words in _SAYS_PERIOD.items() if re.search(words, text)), "")
     for rule in _RULES:
-        if match := re.search(rf"(?<!\d){rule.pattern}(?!\d)", text):
-            path = match.groupdict().get("path")
-            numbers = [int(group) for group in match.groups()[bool(path) :]]
-            if rule.unit and numbers[0] < 100:
-                numbers[0] += 2000
-            try:
-                period = rule.period(*numbers)
-            except ValueError:
-                return named
-            rest = name if rule.unit else f"{name[: match.start()]} {name[match.end() :]}"
-            return _by_series(
-                text,
-                named._replace(
-                    period=period,
-                    unit=named.unit or rule.unit,
-                    scale=rule.scale,
-                    family=_words(rest),
-                    landsat_path=int(path) if path else None,
-                    warning="" if path or rule.unit else _other_date(rest),
-                ),
-            )
+        match = re.search(rf"(?<!\d){rule.pattern}(?!\d)", text)
+        if not match or rule.only_for not in ("", product.period if product else said):
+            continue
+        path, time = (match.groupdict().get(group) for group in ("path", "time"))
+        numbers = [int(group) for group in match.groups()[bool(path) :] if group]
+        numbers = numbers[: -1 if time else None]
+        if rule.only_for and numbers[0] < 100:
+            numbers[0] += 2000
+        try:
+            period = rule.period(*numbers)
+        except ValueError:
+            return named
+        is_own = rule.only_for or (product and not path)
+        rest = name if is_own else f"{name[: match.start()]} {name[match.end() :]}"
+        named = named._replace(
+            family=_words(rest),
+            landsat_path=int(path) if path else None,
+            warning="" if path or is_own else _other_date(rest),
+            hour=int(time[:2]) + int(time[2:4]) / 60 if time and int(time) else None,
+        )
+        return _by_series(text, with_period(named, period, "name"), said)
     return named
+
+
+def with_period(named: Named, period: Period, dated_by: str) -> Named:
+    """With a date or a period, and what its product makes of that.
+
+    A single date stands for the product's period. A period that is not the product's has been
+    summed or averaged by someone, so the product's unit no longer holds.
+    """
+    product, (first, last) = named.product, period
+    named = named._replace(period=period, dated_by=dated_by)
+    if dated_by != "name":
+        named = named._replace(warning="", landsat_path=None, hour=None)
+    if product is None:
+        return named
+    own = period_around(first, product.period)
+    if first == last and (own[0] == first or product.period in ("8 days", "dekad")):
+        named = named._replace(period=own)
+        if own[0] != first:
+            named = named._replace(
+                warning=f"{first} is not the first day of a period of {product.name}"
+            )
+    is_published = named.period == own
+    is_from_product = named.unit == product.unit and not named.written_unit
+    unit = "" if is_from_product else named.unit
+    return named._replace(unit=unit or (product.unit if is_published else ""), scale=product.scale)
 
 
 def unit_in(text: str) -> str:
@@ -178,28 +198,19 @@ def _other_date(rest: str) -> str:
     return "the name holds a second date, which was passed over" if found else ""
 
 
-def _by_series(text: str, named: Named) -> Named:
-    """Monthly totals, OpenET's among them, are often named after their first day."""
+def _by_series(text: str, named: Named, said: str) -> Named:
+    """Totals are often named after their first day, with a word for the period."""
     first, last = named.period or (None, None)
-    if first and first == last and first.day == 1 and "month" in text:
-        named = named._replace(period=_month(first.year, first.month))
+    if first and first == last and said and period_around(first, said)[0] == first:
+        named = named._replace(period=period_around(first, said))
     elif first and last and first.day == last.day == 1 and first < last:
         warning = "the name's last day, a 1st, was taken as not included, as Earth Engine means it"
-        named = named._replace(period=(first, last - dt.timedelta(1)), warning=warning)
-    is_total = first != last or "month" in text
-    if is_total and re.search("openet|ensemble_mad|gridmet|total|sum", text):
+        named = with_period(
+            named._replace(warning=warning), (first, last - dt.timedelta(1)), "name"
+        )
+    if named.period and named.period[0] != named.period[1] and re.search(_SAYS_TOTAL, text):
         return named._replace(unit=named.unit or "mm")
     return named
-
-
-def _quantity_in(text: str) -> str:
-    words = set(re.findall("[a-z]+", text))
-    for quantity, choices in _QUANTITY_WORDS.items():
-        if words & set(choices.split("|")):
-            return quantity
-        if quantity == "eta" and "et" in words:
-            break  # et_from_ndvi is no NDVI
-    return ""
 
 
 def _words(name: str) -> str:

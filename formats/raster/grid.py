@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -158,3 +158,10 @@ def same_crs(one: str, other: str) -> bool:
 def spread_order(count: int) -> Array:
     """0 to count - 1, in an order of which every beginning is spread evenly over the range."""
     return np.argsort(np.arange(count) * (math.sqrt(5) - 1) / 2 % 1)
+
+
+def grid_around(base: Grid, grids: Iterable[Grid]) -> Grid:
+    """The pixels of `base`, over an extent that holds all the grids."""
+    windows = np.array([w for grid in grids if (w := base.window_around(grid.extent))])
+    first, after = windows[:, :2].min(axis=0), (windows[:, :2] + windows[:, 2:]).max(axis=0)
+    return base.part(Window(*first.tolist(), *(after - first).tolist()))

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ...feedback import Log
+from ...wording import listed
 from ..gdal_calls import GdalError, open_dataset
 from ..staging import PathLike
 
@@ -58,6 +61,7 @@ class RasterInfo:
     factor: float | None = None
     source: str = ""
     settings: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()  # of the job that made it
 
     @property
     def unit(self) -> str:
@@ -83,6 +87,7 @@ class RasterInfo:
             "FACTOR": self.factor,
             "SOURCE": self.source,
             "SETTINGS": self.settings and json.dumps(self.settings, sort_keys=True, default=str),
+            "WARNINGS": self.warnings and json.dumps(list(self.warnings)),
         }
         return {_PREFIX + key: str(value) for key, value in values.items() if value}
 
@@ -109,8 +114,24 @@ def read_info(path: PathLike) -> RasterInfo | None:
             factor=float(tags["FACTOR"]) if "FACTOR" in tags else None,
             source=tags.get("SOURCE", ""),
             settings=json.loads(tags.get("SETTINGS", "{}")),
+            warnings=tuple(map(str, json.loads(tags.get("WARNINGS", "[]")))),
         )
-    except (KeyError, ValueError) as error:
+    except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{path}: its ETkit metadata is damaged ({error}). Make it again."
         ) from None
+
+
+def repeat_warnings(rasters: Iterable[tuple[str, Sequence[str]]], log: Log) -> None:
+    """Pass on the stored warnings of named rasters. Those that differ only in numbers are one."""
+    kinds: dict[str, dict[str, str]] = {}
+    for name, warnings in rasters:
+        for text in warnings:
+            if " simulated" not in text:  # every job says that by itself
+                kinds.setdefault(re.sub(r"[-\d.,]+", "#", text), {}).setdefault(name, text)
+    for texts in kinds.values():
+        first = next(iter(texts.values()))
+        warning = "this warning" if len(set(texts.values())) == 1 else "a warning like this"
+        log.warn(
+            f"{listed(texts)} {'was' if len(texts) == 1 else 'were'} made with {warning}: {first}"
+        )

@@ -12,7 +12,7 @@ from ...science.arrays import Array
 from ...science.atmosphere import ZERO_CELSIUS
 from ..staging import PathLike
 from .grid import Grid, Window
-from .info import QUANTITIES, read_info
+from .info import QUANTITIES, read_info, repeat_warnings
 from .reading import Raster
 
 
@@ -93,6 +93,8 @@ class Layer:
                 f"{raster.path} holds {QUANTITIES[self.info.quantity].title}, and was given as "
                 f"{self._kind.title}. Check the order of the layers."
             )
+        raster.tell_placing(log)
+        repeat_warnings([(raster.name, self.info.warnings if self.info else ())], log)
         if raster.bands > 1:
             log.warn(
                 f"{raster.name} has {raster.bands} bands, and the first was taken as "

@@ -10,12 +10,15 @@ import numpy as np
 from osgeo import gdal, gdal_array
 
 from ...errors import InputError, SettingError
+from ...feedback import Log
 from ...science.arrays import Array
 from ..gdal_calls import GdalError, call, no_side_files, open_dataset
 from ..staging import PathLike
 from .grid import TILE, Grid, Window, spread_order
 
 _SAMPLE_SIZE = 100_000
+_MODIS_CRS = "+proj=sinu +lon_0=0 +x_0=0 +y_0=0 +R=6371007.181 +units=m +no_defs"
+_MODIS_CELLS = 231.656358, 463.312717, 926.625433  # m
 
 
 class Raster:
@@ -26,6 +29,7 @@ class Raster:
     """
 
     _fault: type[InputError] = InputError
+    is_moved_to_sphere = False
 
     @no_side_files()
     def __init__(
@@ -88,6 +92,14 @@ class Raster:
                 break
         return np.concatenate(found) if found else np.empty(0, np.float32)
 
+    def tell_placing(self, log: Log) -> None:
+        """Say so if the raster was not put where its CRS says."""
+        if self.is_moved_to_sphere:
+            log.warn(
+                "A raster on the MODIS grid names WGS 84, as Earth Engine exports do. It was read "
+                "on the MODIS sphere, which is its true place. QGIS draws it up to 20 km away."
+            )
+
     def scaled(self, values: Array) -> Array:
         return values if (self.scale, self.offset) == (1, 0) else values * self.scale + self.offset
 
@@ -126,10 +138,16 @@ class Raster:
             self._handles.dataset = self._open()
         return self._handles.dataset
 
+    def _source(self) -> gdal.Dataset:
+        return open_dataset(self.path, **self._options)
+
     @no_side_files()
     def _open(self) -> gdal.Dataset:
         try:
-            dataset = open_dataset(self.path, **self._options)
+            dataset = self._source()
+            if _is_mislabelled_modis(dataset):
+                self.is_moved_to_sphere = True
+                dataset = _view(gdal.Translate, dataset, outputSRS=_MODIS_CRS)
             placed = dataset.GetGeoTransform(can_return_null=True)
             if placed and dataset.GetProjection():
                 is_north_up = placed[1] > 0 > placed[5] and not placed[2] and not placed[4]
@@ -254,6 +272,12 @@ def _view(tool: Any, source: gdal.Dataset, **options: Any) -> gdal.Dataset:
     view = call(tool, "", source, format="VRT", **options)
     view.etkit_source = source  # GDAL does not keep it open for us
     return view
+
+
+def _is_mislabelled_modis(dataset: gdal.Dataset) -> bool:
+    crs, cell = dataset.GetProjection().lower(), dataset.GetGeoTransform()[1]
+    is_modis = "sinusoidal" in crs and any(abs(cell - size) < 0.01 for size in _MODIS_CELLS)
+    return is_modis and "6378137" in crs
 
 
 def _grid_of(dataset: gdal.Dataset) -> Grid:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -12,6 +12,7 @@ from osgeo import gdal
 
 from ...science.arrays import Array
 from ..gdal_calls import GdalError, call, open_dataset, perform
+from ..gdal_failures import strict_gdal
 from ..staging import PathLike, Staging, cannot_write
 from .grid import TILE, Grid, Window
 from .info import QUANTITIES, RasterInfo
@@ -44,6 +45,21 @@ def write_rasters(
                 file.write(window, layers[key])
 
         yield write
+
+
+def store_warnings(paths: Iterable[Path], warnings: Sequence[str]) -> None:
+    """Add a job's warnings to its finished drafts, since some arise only from the pixels."""
+    tag = RasterInfo("eta", warnings=warnings).tags().get("ETKIT_WARNINGS")
+    for path in paths if tag else ():
+        try:
+            with strict_gdal():
+                dataset = open_dataset(path, gdal.OF_RASTER | gdal.OF_UPDATE)
+                dataset.SetMetadataItem("ETKIT_WARNINGS", tag)
+                del dataset  # closes the file
+            if open_dataset(path).GetMetadataItem("ETKIT_WARNINGS") is None:
+                raise GdalError("the file is incomplete")
+        except GdalError as error:
+            raise cannot_write(path, error) from error
 
 
 class _GeoTiff:

@@ -13,7 +13,7 @@ from ...feedback import Log
 from ...science.arrays import Array
 from .. import dates
 from ..geometry import WGS84, Shapes
-from ..products.dated_rasters import MOST_ET
+from ..products.dated_raster import MOST_ET
 from ..tables.columns import as_days, as_text, find_column
 from ..tables.numbers import to_numbers
 

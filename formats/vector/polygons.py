@@ -10,17 +10,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 from osgeo import ogr
 
+from ...errors import InputError
 from ...feedback import Log
 from ...science.arrays import Array
 from ...science.coverage import Edges, ragged_range
 from ..gdal_calls import GdalError, call, perform, spatial_reference
 from ..geometry import WGS84, Shapes, transform, transformation
 from ..raster.grid import METRES_PER_DEGREE, Grid, same_crs
+from .overlaps import crosses_itself
 
 _EQUATOR_RADIUS, _ECCENTRICITY = 6_378_137.0, 0.0818191908426215  # WGS 84
 _LONGEST_EDGE = 1000.0  # m; a longer one bends noticeably in another CRS
 _MOST_CUTS = 1000
 _QUARTER_CIRCLE_STEPS = 32
+_PIECE = 60  # vertices of a long outline that are buffered at once
+_LONG_OUTLINE = 1000  # vertices
+MOST_VERTICES = 200_000  # of one polygon that is buffered
+MOST_CROSSINGS = 1500  # of one outline with itself
 
 
 @dataclass(frozen=True)
@@ -150,6 +156,7 @@ def valid_polygons(shapes: Shapes, log: Log) -> tuple[list[ogr.Geometry | None],
             log.check()
         polygon = flat_geometry(wkb)
         if polygon is not None and not _is_valid_polygon(polygon):
+            _refuse_scribble(polygon, number)
             polygon = _repaired(polygon)
             repaired[number] = polygon is not None
         polygons.append(polygon)
@@ -191,12 +198,45 @@ def buffered(
             results.append(None)
             continue
         if in_place:
-            result = shape.Buffer(metres / unit, _QUARTER_CIRCLE_STEPS)
+            result = _buffer(shape, metres / unit)
         else:
             zone = f"EPSG:{32601 + int((meridian + 180) % 360 // 6)}"
             result = _buffered_in(shape, metres, convert(crs, zone), convert(zone, crs))
         results.append(None if result is None or result.IsEmpty() else result)
     return results
+
+
+def _buffer(shape: ogr.Geometry, distance: float) -> ogr.Geometry | None:
+    """A long outline is shrunk in pieces, since GEOS's cost grows with the square of its length."""
+    if distance > 0 or shape.WkbSize() < 16 * _LONG_OUTLINE:
+        return shape.Buffer(distance, _QUARTER_CIRCLE_STEPS)
+    if shape.WkbSize() > 16 * MOST_VERTICES:
+        raise InputError(
+            f"A field has more than {MOST_VERTICES:,} vertices, which is the limit for an inner "
+            "buffer. Simplify the layer to about a metre (Vector > Geometry Tools > Simplify)."
+        )
+    strips = ogr.Geometry(ogr.wkbMultiPolygon)
+    for ring in _vertices(shape):
+        for start in range(0, len(ring) - 1, _PIECE):
+            piece = ring[start : start + _PIECE + 1]
+            line = struct.pack("<BII", 1, ogr.wkbLineString, len(piece)) + piece.tobytes()
+            for part in _polygons_in(ogr.CreateGeometryFromWkb(line).Buffer(-distance, 8)):
+                strips.AddGeometry(part)
+    return _collected(shape.Difference(strips.UnionCascaded()))
+
+
+def _refuse_scribble(geometry: ogr.Geometry, number: int) -> None:
+    rings = (ring for polygon in _polygons_in(geometry) for ring in _vertices(polygon))
+    if any(crosses_itself(ring, MOST_CROSSINGS) for ring in rings):
+        raise InputError(
+            f"The outline of feature {number + 1} crosses itself more than {MOST_CROSSINGS} times. "
+            "Its vertices are probably out of order. Draw it again, or delete it."
+        )
+
+
+def _vertices(polygon: ogr.Geometry) -> list[Array]:
+    rings = _rings(bytes(polygon.ExportToWkb(ogr.wkbNDR)))
+    return [np.frombuffer(ring, "<f8").reshape(-1, 2) for _, ring in rings]
 
 
 def _buffered_in(
@@ -205,7 +245,7 @@ def _buffered_in(
     try:
         moved = shape.Clone()
         perform(moved.Transform, there)
-        result = call(moved.Buffer, metres, _QUARTER_CIRCLE_STEPS)
+        result = call(_buffer, moved, metres)
         perform(result.Transform, back)
     except GdalError:
         return None

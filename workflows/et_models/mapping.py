@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...feedback import Log
 from ...formats.blocks import Engine
 from ...formats.raster.info import RasterInfo
+from ...formats.raster.writing import store_warnings
 from ...formats.staging import PathLike, Staging
 from ...science.arrays import Array
 from ...science.map_settings import MapSettings
@@ -94,9 +95,10 @@ def map_et(
         rendered = render(
             scene_inputs, needs, compute_block, targets, previewed, engine, log.part(0.3, 1)
         )
-    report_flags(members, rendered.pixel_counts, log)
-    if entry.warn:
-        entry.warn(rendered.pixel_counts, log)
+        report_flags(members, rendered.pixel_counts, log)
+        if entry.warn:
+            entry.warn(rendered.pixel_counts, log)
+        store_warnings(drafts.values(), log.warnings)
     return EtMap(model, members, acquisition, day, scene_inputs.weather, inputs, rendered)
 
 

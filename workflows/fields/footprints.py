@@ -10,7 +10,7 @@ from osgeo import ogr
 from ...errors import InputError
 from ...feedback import Log
 from ...formats.geometry import WGS84, Shapes, transform
-from ...formats.products.dated_rasters import DatedRaster, warn_of_impossible
+from ...formats.products.dated_rasters import DatedRaster, warn_of_impossible, warn_of_zeros
 from ...formats.vector.polygons import (
     Outlines,
     PixelSquares,
@@ -56,6 +56,7 @@ class Places:
     def sample(self, rasters: Sequence[DatedRaster], log: Log) -> Zonal:
         zonal = zonal_statistics(rasters, self.footprints, log)
         warn_of_impossible(rasters, zonal.impossible, log)
+        warn_of_zeros(rasters, zonal.zeros, log)
         return zonal
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -14,10 +14,10 @@ from ...feedback import Log
 from ...formats import dates
 from ...formats.blocks import Engine
 from ...formats.products.dated_rasters import DatedRaster
-from ...formats.raster.grid import Window
 from ...formats.vector.polygons import Outlines
 from ...science.arrays import Array
 from ...wording import listed
+from .mosaics import Inside, PixelTotal, weighted_mean
 from .zonal import Zonal, zonal_statistics
 
 
@@ -36,6 +36,7 @@ class Summary:
     sd: Array
     valid_share: Array
     depth: Array
+    period_shares: Array = ()  # the valid and the inside share, by period and field
 
     def columns(self) -> dict[str, Any]:
         first, last = dates.as_column(np.array([self.date, self.end_date], "datetime64[D]"))
@@ -54,9 +55,17 @@ class Summary:
 
 
 def summarise(
-    layers: Sequence[DatedRaster], zonal: Zonal, fields: Outlines, log: Log, engine: Engine | None
+    layers: Sequence[DatedRaster],
+    zonal: Zonal,
+    fields: Outlines,
+    log: Log,
+    engine: Engine | None,
+    least: float = 0,
 ) -> Summary:
-    """Sum ET rasters whose periods follow each other without a gap, and average any others."""
+    """Sum ET rasters whose periods follow each other without a gap, and average any others.
+
+    A field is empty in a period in which less than the share `least` of it is valid.
+    """
     groups = _periods(layers, log)
     leaders = [layers[group[0]] for group in groups]
     first, last = leaders[0], leaders[-1]
@@ -66,19 +75,17 @@ def summarise(
         for one, other in zip(leaders, leaders[1:])
     )
     days = np.array([layer.days for layer in leaders])[:, None]
-    to_sum = np.array([layer.to_depth if is_et else layer.days for layer in layers])[:, None]
-    sums, sds = (
-        np.array([_weighted((values * to_sum)[g], zonal.valid_share[g]) for g in groups])
-        for values in (zonal.mean, zonal.sd)
+    parts = [_of_period(layers, zonal, group, fields, least, log, engine) for group in groups]
+    sums, sds, valid, inside = np.array(parts).transpose(1, 0, 2)
+    mean, sd, valid_share = (
+        weighted_mean(values, days) for values in (sums / days, sds / days, valid)
     )
-    valid = np.array([zonal.valid_share[group].max(axis=0) for group in groups])
-    mean, sd, valid_share = (_weighted(values, days) for values in (sums / days, sds / days, valid))
     depth = sums.sum(axis=0) if is_et and is_whole else np.full(len(mean), np.nan)
     title, unit = first.title, "mm/day" if is_et else first.unit
     if is_et and is_whole and (len(groups) > 1 or first.unit == "mm"):
         title, unit, mean, sd = "ETa total", "mm", depth, sd * days.sum()
         if len(groups) > 1:
-            total = _PixelTotal([[layers[number] for number in group] for group in groups])
+            total = PixelTotal([[layers[number] for number in group] for group in groups])
             sd = zonal_statistics([total], fields, log, engine).sd[0]
             sd[np.isnan(depth)] = np.nan
     elif len(groups) > 1:
@@ -91,9 +98,45 @@ def summarise(
         )
     period = first.date, last.end_date if first.date else None
     count = np.isfinite(sums).sum(axis=0)
-    return Summary(
-        title, first.quantity, unit, *period, groups, count, mean, sd, valid_share, depth
+    statistics = count, mean, sd, valid_share, depth, (valid, inside)
+    return Summary(title, first.quantity, unit, *period, groups, *statistics)
+
+
+def _of_period(
+    layers: Sequence[DatedRaster],
+    zonal: Zonal,
+    group: list[int],
+    fields: Outlines,
+    least: float,
+    log: Log,
+    engine: Engine | None,
+) -> Array:
+    """Each field's sum over a period, its sd, its valid share and its inside share.
+
+    A field that no raster of the period shows whole is measured on their mosaic.
+    """
+    valid, inside = zonal.valid_share[group], zonal.inside_share[group]
+    to_sum = np.array([[layers[number].to_sum] for number in group])
+    sums, sds = (
+        weighted_mean(np.where(valid < least, np.nan, values[group] * to_sum), valid)
+        for values in (zonal.mean, zonal.sd)
     )
+    found = np.array([sums, sds, valid.max(axis=0), inside.max(axis=0)])
+    is_split = ((inside > 0).sum(axis=0) > 1) & (found[2] < 1)
+    if is_split.any():
+        tiles = [layers[number] for number, seen in zip(group, inside) if seen[is_split].any()]
+        step = replace(log, on_progress=None)
+        joined = zonal_statistics([PixelTotal([tiles]), Inside([tiles])], fields, step, engine)
+        joined = joined.with_at_least(least)
+        whole = np.array([joined.mean[0], joined.sd[0], *joined.valid_share])
+        found[:, is_split] = whole[:, is_split]
+        found[3, found[3] > 0.999] = 1
+    if (valid.sum(axis=0) > found[2] + 0.05).any():
+        log.warn(
+            f"Several rasters share the date {layers[group[0]].date}. The field layer holds their "
+            "mean, and the series holds each."
+        )
+    return found
 
 
 def _periods(layers: Sequence[DatedRaster], log: Log) -> list[list[int]]:
@@ -116,51 +159,9 @@ def _periods(layers: Sequence[DatedRaster], log: Log) -> list[list[int]]:
         )
     numbers = [number for number, layer in enumerate(layers) if id(layer) in outer]
     by_period = groupby(numbers, lambda n: (layers[n].date or n, layers[n].end_date))
-    groups = [list(group) for _, group in by_period]
-    if shared := [layers[group[0]].date for group in groups if len(group) > 1]:
-        log.warn(
-            f"Several rasters share the date {listed(shared)}. The field layer holds their mean, "
-            "and the series holds each."
-        )
-    return groups
+    return [list(group) for _, group in by_period]
 
 
 def _lies_within(layer: DatedRaster, spans: set[tuple[Any, Any]]) -> bool:
     period = layer.date, layer.end_date
     return any(span != period and span[0] <= period[0] and period[1] <= span[1] for span in spans)
-
-
-def _weighted(values: Array, weights: Array) -> Array:
-    """The mean along the first axis, over the values that are known."""
-    if len(values) == 1:
-        return values[0]
-    weights = np.where(np.isnan(values), 0, weights)
-    total = weights.sum(axis=0)
-    return np.nansum(values * weights, axis=0) / np.where(total > 0, total, np.nan)
-
-
-class _PixelTotal:
-    """Each pixel's sum over the periods, on the finest grid: sd cannot be added up by date."""
-
-    def __init__(self, groups: Sequence[Sequence[DatedRaster]]) -> None:
-        self._groups = groups
-        grids = dict.fromkeys(layer.grid for group in groups for layer in group)
-        self.grid = min(grids, key=lambda grid: grid.pixel_metres())
-
-    def open(self) -> _PixelTotal:
-        return self
-
-    def screen(self, values: Array) -> int:
-        return 0
-
-    def read_cells(self, window: Window, cells: Array) -> Array:
-        total = np.zeros(window.shape)
-        for group in self._groups:
-            total += _weighted(np.array([self._depth(layer, window) for layer in group]), 1)
-        return total.take(cells)
-
-    def _depth(self, layer: DatedRaster, window: Window) -> Array:
-        # Opened for each read, since a year of days is more files than a process may hold open.
-        values = layer.open().on(self.grid, "near").read(window)
-        layer.screen(values)
-        return values * layer.to_depth

@@ -30,6 +30,7 @@ class Layer(Protocol):
     @property
     def grid(self) -> Grid: ...
     def open(self) -> Any: ...
+    def zeros(self, values: Array) -> int: ...
     def screen(self, values: Array) -> int: ...
 
 
@@ -44,6 +45,7 @@ class Zonal:
     valid_share: Array
     inside_share: Array  # the share of the footprint that lies within the raster's extent
     impossible: Array  # per layer, the pixels that it screened out
+    zeros: Array = ()  # per layer, the zeros that may stand for no data
 
     def with_at_least(self, valid_share: float) -> Zonal:
         """Without the statistics of footprints that are less valid than that."""
@@ -57,7 +59,7 @@ def zonal_statistics(
 ) -> Zonal:
     """Read each layer once, and only where there are footprints. Grids may differ."""
     statistics = np.empty((6, len(layers), footprints.count))
-    impossible = np.zeros(len(layers), int)
+    counts = np.zeros((2, len(layers)), int)
     done = 0
     for grid in dict.fromkeys(layer.grid for layer in layers):
         placed = _Placed(footprints, grid)
@@ -65,12 +67,12 @@ def zonal_statistics(
         for start in range(0, len(numbers), _MOST_OPEN):
             some = numbers[start : start + _MOST_OPEN]
             step = log.part(done / len(layers), (done + len(some)) / len(layers))
-            statistics[:, some], impossible[some] = placed.measure(
+            statistics[:, some], counts[:, some] = placed.measure(
                 [layers[number] for number in some], engine or Engine(), step
             )
             done += len(some)
     mean, sd, low, high, valid_share, inside_share = statistics
-    return Zonal(mean, sd, low, high, valid_share, inside_share, impossible)
+    return Zonal(mean, sd, low, high, valid_share, inside_share, counts[0], counts[1])
 
 
 class _Task(NamedTuple):
@@ -84,7 +86,7 @@ class _Sums(NamedTuple):
     moments: Array  # valid weight and its products with value and value squared
     low: Array
     high: Array
-    impossible: Array
+    counts: Array  # of impossible values and of zeros, by layer
 
 
 class _Placed:
@@ -111,25 +113,25 @@ class _Placed:
             )
 
     def measure(self, layers: Sequence[Layer], engine: Engine, log: Log) -> tuple[Array, Array]:
-        """Zonal's first six arrays, stacked, and its last."""
+        """Zonal's first six arrays, stacked, and its last two."""
         readers = [(layer.open(), layer) for layer in layers]
         shape = len(layers), len(self._pixels)
         cover, moments = np.zeros((2, shape[1])), np.zeros((3, *shape))
         low, high = np.full(shape, np.nan), np.full(shape, np.nan)
-        impossible = np.zeros(len(layers), int)
+        counts = np.zeros((2, len(layers)), int)
         for _, sums in engine.map(lambda task: self._sum(task, readers), self._tasks(engine), log):
             cover[:, sums.features] += sums.cover
             moments[..., sums.features] += sums.moments
             low[:, sums.features] = np.fmin(low[:, sums.features], sums.low)
             high[:, sums.features] = np.fmax(high[:, sums.features], sums.high)
-            impossible += sums.impossible
+            counts += sums.counts
         with np.errstate(all="ignore"):
             mean = np.clip(moments[1] / moments[0], low, high)
             sd = np.sqrt(np.maximum(moments[2] / moments[0] - mean**2, 0)) * (high > low)
             inside = np.nan_to_num(cover[0] / self._pixels)
             inside[inside > 1 - 10 * self._sliver] = 1
             valid = np.round(np.nan_to_num(moments[0] / cover[1]) * inside, 9)
-        return np.array([mean, sd, low, high, valid, np.broadcast_to(inside, shape)]), impossible
+        return np.array([mean, sd, low, high, valid, np.broadcast_to(inside, shape)]), counts
 
     def _tasks(self, engine: Engine) -> Iterator[_Task]:
         top, left, bottom, right = self._boxes
@@ -162,15 +164,14 @@ class _Placed:
         window = Window(top, left, int(boxes.bottom.max()) - top, int(boxes.right.max()) - left)
         cells = (row - top) * window.width + column - left
         results = np.empty((5, len(readers), len(starts)))
-        impossible = np.zeros(len(readers), int)
+        counts = np.zeros((2, len(readers)), int)
         for number, (reader, layer) in enumerate(readers if len(starts) else ()):
             values = reader.read_cells(window, cells)
-            impossible[number] = layer.screen(values)
+            counts[1, number] = layer.zeros(values)
+            counts[0, number] = layer.screen(values)
             results[:, number] = _reduced(values, weights, starts)
         cover = np.add.reduceat([share, weights], starts, axis=1)
-        return _Sums(
-            features[owner[starts]], cover, results[:3], results[3], results[4], impossible
-        )
+        return _Sums(features[owner[starts]], cover, results[:3], results[3], results[4], counts)
 
 
 def _reduced(values: Array, weights: Array, starts: Array) -> list[Array]:

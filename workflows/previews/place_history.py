@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...feedback import Log
 from ...formats import dates
 from ...formats.geometry import WGS84, Shapes, transform
-from ...formats.products.dated_rasters import dated_rasters, warn_of_impossible
+from ...formats.products.dated_rasters import dated_rasters, warn_of_impossible, warn_of_zeros
 from ...formats.staging import PathLike
 from ...formats.tables.date_text import to_days
 from ...formats.tables.numbers import to_numbers
@@ -99,6 +99,7 @@ def _mapped(paths: Sequence[PathLike], footprint: Footprints, log: Log) -> pd.Da
     rasters = dated_rasters(paths, "eta", log=log)
     zonal = zonal_statistics(rasters, footprint, log)
     warn_of_impossible(rasters, zonal.impossible, log)
+    warn_of_zeros(rasters, zonal.zeros, log)
     if not zonal.inside_share.any():
         log.warn("This place lies outside the maps.")
     elif empty := int(np.isnan(zonal.mean).sum()):

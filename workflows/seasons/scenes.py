@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...feedback import Log
 from ...formats import dates
 from ...formats.products.dated_rasters import DatedRaster
-from ...formats.raster.grid import Grid, Window
+from ...formats.raster.grid import Grid, Window, grid_around
 from ...science.arrays import Array
 from ...science.between_overpasses import GapRule
 from ...wording import listed
@@ -46,10 +46,16 @@ class SeasonScenes:
         if moved := [r.name for r, s in zip(self.rasters, self._sources) if s.is_resampled]:
             log.note(f"{listed(moved)}: put on the others' grid by the nearest pixel.")
 
+    def reaching(self, period: Array) -> list[DatedRaster]:
+        """The rasters within the period, and those next to it where it does not end on one."""
+        first = max(self.days[self.days <= period[0]], default=self.days[0])
+        last = min(self.days[self.days >= period[-1]], default=self.days[-1])
+        return [raster for raster in self.rasters if first <= _middle(raster) <= last]
+
     def read(self, window: Window) -> tuple[Array, Array]:
-        """Fractions by day, row and column; and per raster, its impossible and negative pixels."""
+        """Fractions by day, row and column, and the impossible, negative and 0 pixels by raster."""
         fractions = np.empty((len(self.days), *window.shape), np.float32)
-        counts = np.zeros((2, len(self.rasters)), int)
+        counts = np.zeros((3, len(self.rasters)), int)
         for layer, fraction in enumerate(fractions):
             numbers = np.flatnonzero(self._layers == layer)
             if len(numbers) == 1:
@@ -63,8 +69,10 @@ class SeasonScenes:
 
     def _read_one(self, number: int, window: Window, into: Array, counts: Array) -> None:
         raster, values = self.rasters[number], self._sources[number].read(window)
-        if not raster.is_ours:
-            counts[:, number] = raster.screen(values), np.count_nonzero(values < 0)
+        counts[2, number] = raster.zeros(values)
+        counts[0, number] = raster.screen(values)
+        counts[1, number] = negative = np.count_nonzero(values < 0)
+        if negative:
             np.maximum(values, 0, out=values)
         np.multiply(values, np.float32(raster.factor), out=into)
 
@@ -129,11 +137,11 @@ def _common_grid(rasters: Sequence[DatedRaster]) -> Grid:
     grids = Counter(raster.grid for raster in rasters)
     base = min(grids, key=lambda grid: (round(np.log2(grid.pixel_metres()[0])), -grids[grid]))
     fine = [grid for grid in grids if grid.pixel_metres()[0] < 2 * base.pixel_metres()[0]]
-    windows = np.array([w for grid in fine if (w := base.window_around(grid.extent))])
-    first, after = windows[:, :2].min(axis=0), (windows[:, :2] + windows[:, 2:]).max(axis=0)
-    if np.prod(after - first, dtype=float) > _MOST_EMPTY_GRID * windows[:, 2:].prod(axis=1).sum():
+    common = grid_around(base, fine)
+    pixels = sum(np.prod(w.shape, dtype=float) for g in fine if (w := base.window_around(g.extent)))
+    if common.width * common.height > _MOST_EMPTY_GRID * pixels:
         raise InputError(
             f"The rasters ({listed([raster.name for raster in rasters])}) lie far apart. Give "
             "those of one area at a time, and check that each has its true CRS."
         )
-    return base.part(Window(*first.tolist(), *(after - first).tolist()))
+    return common

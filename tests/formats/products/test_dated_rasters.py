@@ -91,7 +91,7 @@ def test_metadata_outranks_the_name_and_the_settings(tmp_path):
 @pytest.mark.parametrize(
     ("name", "values", "expected", "message"),
     [
-        ("ndvi_20200601.tif", np.float32([[0.7]]), "etf", "holds, by its name, NDVI"),
+        ("ndvi_20200601.tif", np.float32([[0.7]]), "etf", "holds, by its name or tags, NDVI"),
         ("eta_20200601.tif", np.float32([[1.5]]), "etf", "must not be interpolated"),
         ("x_20200601.tif", np.float32([[6]]), "etf", "too high for ET fraction"),
         ("etf_20200601.tif", np.float32([[0.7]]), "eta", "ET fraction, where ETa is needed"),
