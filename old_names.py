@@ -223,6 +223,7 @@ NAMES: dict[str, str | Builder] = {
     "workflows.anchor_survey:survey_anchors": "anchor_candidates",
     "formats.dated_rasters:MOST_ET": "formats.products.dated_raster:MOST_ET",
     "formats.dated_rasters:MOST_FRACTION": "formats.products.dated_raster:MOST_FRACTION",
+    "formats.landsat:open_scene": "formats.landsat.opening:open_scene",
     "formats.readings:DoubtfulColumn": "UncertainColumn",
     "formats.date_text:Stamps": "Timestamps",
     "formats.date_text:to_stamps": "to_timestamps",

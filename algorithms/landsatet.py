@@ -19,8 +19,9 @@ class LandsatEt(Algorithm):
     GROUP = ACTUAL_ET
     HELP = Help(
         summary="Maps one day's actual evapotranspiration from a Landsat download.",
-        needs="A Landsat 4 to 9 scene, as its archive or its MTL file, and a weather layer that "
-        "covers its day. SEBAL needs both irrigated and dry fields within the scene.",
+        needs="A Landsat 4 to 9 scene, as its archive, its MTL file or a stack of its bands, and a "
+        "weather layer that covers its day. SEBAL needs both irrigated and dry fields within the "
+        "scene.",
         gives="ETa in mm/day, and a report with the error to expect. On request: the ET fraction "
         "for a season, the range of the models, the anchors and quality flags.",
         limits="Near cloud, after rain, in winter, on steep ground without a DEM, and on fields "
@@ -36,7 +37,9 @@ class LandsatEt(Algorithm):
             shared.dem(),
             shared.extent(),
             *shared.anchor_area(),
-            *p.advanced(shared.mask(), *shared.anchors(), shared.elevation()),
+            *p.advanced(
+                shared.mask(), *shared.anchors(), shared.elevation(), shared.scene_overpass()
+            ),
             *shared.landsat_settings(),
             map_outputs.eta(),
             *map_outputs.rasters("ETF", "SPREAD", "QUALITY", on_request=True),
@@ -60,6 +63,7 @@ class LandsatEt(Algorithm):
             model,
             area=shared.read_area(inputs),
             settings=shared.read_landsat_settings(inputs),
+            overpass=shared.read_overpass(inputs),
             log=outputs.log.part(0, 0.95),
         )
         map_outputs.finish(result, outputs, report)

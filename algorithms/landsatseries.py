@@ -45,8 +45,8 @@ class LandsatSeries(Algorithm):
             p.folder(
                 "FOLDER",
                 "Folder of Landsat scenes",
-                "It is searched, with its subfolders, for MTL files, .tar and .tar.gz. A scene "
-                "that is there twice counts once.",
+                "It is searched, with its subfolders, for MTL files, archives, stacks and band "
+                "files. A scene that is there twice counts once.",
             ),
             shared.weather(),
             shared.model(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -26,10 +27,10 @@ if TYPE_CHECKING:
 def scene() -> Parameter:
     return p.file(
         "SCENE",
-        "Landsat scene (MTL file, .tar or .tar.gz)",
+        "Landsat scene (MTL file, archive, stack or one band)",
         "Landsat 4, 5, 7, 8 or 9. Collection 2 Level-2 is best. An archive needs no unpacking, and "
-        "the bands may be clipped.",
-        "Landsat scenes (*MTL.txt *MTL.TXT *MTL.xml *MTL.json *.tar *.tar.gz *.tgz);;"
+        "the bands may be clipped or renamed. Without an MTL file, choose the stack or any band.",
+        "Landsat scenes (*MTL.txt *MTL.TXT *MTL.xml *MTL.json *.tar *.tar.gz *.tgz *.tif *.TIF);;"
         "All files (*.*)",
     )
 
@@ -165,18 +166,32 @@ def overpass() -> Parameter:
     )
 
 
+def scene_overpass() -> Parameter:
+    return p.text(
+        "OVERPASS",
+        "Overpass time, for a scene without an MTL file",
+        "Such as 2013-02-15T14:30 in UTC, or 2013-02-15T11:30-03:00. Empty: estimated from the "
+        "orbit, on the date in the file's name.",
+        optional=True,
+    )
+
+
+def read_overpass(inputs: Inputs) -> datetime | None:
+    time = inputs.text("OVERPASS")
+    return parse_instant(time) if time else None
+
+
 def layer_scales() -> list[Parameter]:
     return setting_parameters(SurfaceLayers)
 
 
 def read_layers(inputs: Inputs) -> SurfaceLayers:
-    time = inputs.text("OVERPASS")
     return SurfaceLayers(
         lst=inputs.raster("LST"),
         ndvi=inputs.raster("NDVI"),
         albedo=inputs.raster("ALBEDO"),
         lai=inputs.raster("LAI") if inputs.has("LAI") else None,
-        overpass=parse_instant(time) if time else None,
+        overpass=read_overpass(inputs),
         **values_of(SurfaceLayers, inputs),
     )
 

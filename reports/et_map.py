@@ -11,6 +11,7 @@ from ..feedback import Log
 from ..formats.staging import PathLike
 from ..science.pixels import WEATHER
 from ..science.quality import MEANINGS, Flag
+from ..wording import listed
 from ..workflows.et_map import EtMap
 from ..workflows.et_models.registry import model_named
 from ..workflows.maps.pixel_counts import flag_key
@@ -53,8 +54,13 @@ def _error_to_expect(page: Page, result: EtMap) -> None:
         scores = {row["model"]: row for row in csv.DictReader(file)}
     row, name = scores.get(result.model), model_named(result.model).name
     page.heading("The error to expect")
-    if row is None:
-        page.text(f"The error of {name} was not measured. Check the map against local data.")
+    if row is None or result.unmeasured:
+        changes = f" with {listed(result.unmeasured, 8)}" if result.unmeasured else ""
+        page.text(
+            f"This report has no measured error for {name}{changes}. The manual's page \"How far "
+            "to "
+            'trust the maps" has those that were measured. Check the map against local data.'
+        )
         return
     page.text(
         f"For one field on one day, {name} had an RMSE of {row['rmse']} mm/day and "

@@ -85,6 +85,11 @@ def emitted_radiance(
     return (radiance - path) / transmissivity - (1 - emissivity) * sky
 
 
+def band_radiance(brightness_temperature: Array, k1: float, k2: float) -> Array:
+    """Radiance in W/m2/sr/um, from K, K1 and K2 (Chander et al. 2009, eq. 3, turned round)."""
+    return k1 / np.expm1(k2 / brightness_temperature)
+
+
 def surface_temperature(radiance: Array, emissivity: Array, k1: float, k2: float) -> Array:
     """LST in K, from radiance in W/m2/sr/um, K1 and K2 (Allen et al. 2007, eq. 20)."""
     return k2 / np.log(emissivity * k1 / radiance + 1)

@@ -25,6 +25,7 @@ class EtMap:
     weather: MapWeather
     inputs: Mapping[str, Any]
     rendered: Rendered
+    unmeasured: Sequence[str] = ()  # the settings with which the error was not measured
 
     @property
     def mean(self) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
@@ -41,10 +42,14 @@ def landsat_et(
     *,
     area: Area | None = None,
     settings: MapSettings | None = None,
+    overpass: datetime | None = None,
     engine: Engine | None = None,
     log: Log | None = None,
 ) -> EtMap:
-    """Map daily ET from a scene's MTL file or archive and a weather layer.
+    """Map daily ET from a Landsat scene and a weather layer.
+
+    `scene` is its MTL file, archive, stack, folder or one of its band files. `overpass` is the time
+    of a scene without an MTL file.
 
     `model` is "sebal", "ssebop", "sebal_classic", "ensemble" or "vegetation_index". `outputs` maps
     quantities to the GeoTIFFs to write: "eta", "etf", "quality", and the model's own layers:
@@ -52,7 +57,7 @@ def landsat_et(
     """
     area, settings = area or Area(), resolved(model, settings or MapSettings())
     log = (log or Log()).branch()
-    source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log)
+    source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log, overpass)
     if (area.hot or area.cold) and not any(one.uses_anchors for one in members_of(model)):
         log.warn("This model has no anchors, so those that were given were not used.")
     scene_inputs = with_weather(source, area, weather, {}, model, settings, log)
@@ -84,6 +89,7 @@ def landsat_surface(
     *,
     area: Area | None = None,
     settings: SurfaceSettings | None = None,
+    overpass: datetime | None = None,
     engine: Engine | None = None,
     log: Log | None = None,
 ) -> float:
@@ -91,7 +97,7 @@ def landsat_surface(
     if not outputs:
         raise InputError("No output was chosen. Ask for LST, NDVI, albedo or LAI.")
     log, needs = (log or Log()).branch(), frozenset(outputs)
-    source = LandsatSource(scene, needs, settings or SurfaceSettings(), log)
+    source = LandsatSource(scene, needs, settings or SurfaceSettings(), log, overpass)
     scene_inputs, acquisition = SceneInputs(source, area or Area()), source.acquisition
     if (
         "albedo" in needs

@@ -69,7 +69,8 @@ def parse_mtl(name: str, content: bytes) -> Mtl:
 
 def _text_items(text: str) -> Iterator[tuple[str, str, str]]:
     group = ""
-    for key, value in _TEXT_LINE.findall(text + "\n"):
+    # The last line is END, or else it may be cut inside a number.
+    for key, value in _TEXT_LINE.findall(text.rpartition("\n")[0]):
         if key == "GROUP":
             group = value.strip()
         elif key != "END_GROUP":

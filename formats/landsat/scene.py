@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
+from ...science.arrays import Array
 from ...science.solar import inverse_relative_distance
 from ..dates import parse_instant
 from ..gdal_calls import spatial_reference
 from ..raster.grid import Grid
-from ..staging import PathLike
-from .delivery import MTL_NAME, Delivery, open_delivery
+from . import band_names as names
+from .delivery import MTL_NAME, Delivery
+from .loose_files import Image
 from .mtl import Mtl
 from .sensors import COLOURS, SENSORS, Sensor
 
@@ -31,12 +36,16 @@ _PROJECTION = (
     "PROJECTION_PARAMETERS",
     "UTM_PARAMETERS",
 )
+_LEVEL_1 = (names.UNMARKED,)
 
 
 class Band(NamedTuple):
-    """A band's file, and gain x DN + offset: reflectance, thermal radiance or, at Level-2, K.
+    """A band's file, and gain x DN + offset: reflectance, thermal radiance or K.
 
-    `ending` is a pattern for the end of the file's name, should it have been renamed.
+    `ending` is a pattern for the band in a file's name, should it have been renamed, and `marks`
+    are those of `band_names` that the name may have. `holds` is "reflectance", "temperature" or
+    "brightness" (temperature) for a band that is no longer a Level-1 DN. Its file may have a scale
+    and an offset of its own, which are `stored`.
     """
 
     file: str
@@ -44,11 +53,19 @@ class Band(NamedTuple):
     gain: float = 1
     offset: float = 0
     saturated: float = math.inf
+    colour: str = ""
+    marks: Collection[str] | None = None
+    holds: str = ""
+    stored: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Scene:
-    """One download. `collection` is 0 before Collection 1, and `acquired` is in UTC."""
+    """One download. `acquired` is in UTC.
+
+    `collection` tells the kind of QA band: it is 0 before Collection 1, and -1 for ESPA's. `notes`
+    and `warnings` say what had to be chosen or estimated.
+    """
 
     delivery: Delivery
     id: str
@@ -60,11 +77,45 @@ class Scene:
     sun_azimuth: float
     inverse_distance: float
     is_simulated: bool
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def description(self) -> str:
         collection = f"Collection {self.collection}" if self.collection else "pre-collection"
         return f"{self.sensor.name}, {collection} Level-{self.level}"
+
+    @property
+    def satellite(self) -> int:
+        return next(number for number, sensor in SENSORS.items() if sensor is self.sensor)
+
+    @property
+    def path_row(self) -> str:
+        mtl = self.delivery.mtl
+        track = mtl.find(_IMAGE, "WRS_PATH"), mtl.find(_IMAGE, "WRS_ROW", "STARTING_ROW")
+        return "".join(n.zfill(3) if n and n.isdigit() else "000" for n in track)
+
+    def find(self, band: Band) -> tuple[str, Image] | None:
+        """The name and the place of a band's image."""
+        return self.delivery.find(band.file, band.ending, band.colour, band.marks)
+
+    def corners(self) -> tuple[Array, Array] | None:
+        """The longitudes and the latitudes of the whole scene's corners, if the MTL has them."""
+        try:
+            longitudes, latitudes = (
+                np.array(
+                    [
+                        self.delivery.mtl.number(
+                            _PROJECTION, f"CORNER_{c}_{axis}_PRODUCT", f"PRODUCT_{c}_CORNER_{axis}"
+                        )
+                        for c in ("UL", "UR", "LL", "LR")
+                    ]
+                )
+                for axis in ("LON", "LAT")
+            )
+        except InputError:
+            return None
+        return longitudes, latitudes
 
     def reflective(self, colour: str) -> Band:
         """Surface reflectance at Level-2; at Level-1, that at the top of the atmosphere."""
@@ -81,24 +132,33 @@ class Scene:
         else:
             gain, offset, _ = _radiance(mtl, str(number))
             scale *= math.pi / (self.sensor.irradiance[index] * self.inverse_distance)
-        return _band(mtl, file, _ending(number), gain * scale, offset * scale)
+        band = _band(mtl, file, names.numbered(number), gain * scale, offset * scale)
+        if self.level == 1:
+            return band._replace(colour=colour, marks=_LEVEL_1)
+        marks = names.UNMARKED, names.SURFACE, names.ESPA_SURFACE
+        return band._replace(colour=colour, marks=marks, holds="reflectance")
 
     def thermal(self) -> list[Band]:
         """The thermal band; for Landsat 7 at Level-1, its low gain and then its high gain."""
         mtl, number = self.delivery.mtl, self.sensor.thermal_band
-        if self.level == 2:
+        if _is_level_2(mtl):
             group, name = ["LEVEL2_SURFACE_TEMPERATURE_PARAMETERS"], f"BAND_ST_B{number}"
             if not (file := mtl.find(_PRODUCT, f"FILE_NAME_{name}")):
                 return []
             factors = (mtl.number(group, f"TEMPERATURE_{key}_{name}") for key in ("MULT", "ADD"))
-            return [_band(mtl, file, _ending(number), *factors)]
-        endings = {str(number): _ending(number)}
+            band = _band(mtl, file, names.numbered(number), *factors)
+            marks = names.UNMARKED, names.TEMPERATURE
+            return [band._replace(colour="thermal", marks=marks, holds="temperature")]
+        endings = {str(number): names.numbered(number)}
         if self.sensor is SENSORS[7]:
-            endings = {f"6_VCID_{n}": f"{_ending(6)}[_ -]?(?:vcid[_ -]?)?{n}" for n in (1, 2)}
-        bands = []
+            endings = {
+                f"6_VCID_{n}": f"{names.numbered(6)}[_ -]?(?:vcid[_ -]?)?{n}" for n in (1, 2)
+            }
+        bands: list[Band] = []
         for name, ending in endings.items():
             if file := mtl.find(_PRODUCT, f"FILE_NAME_BAND_{name}", f"{_old(name)}_FILE_NAME"):
-                bands.append(_band(mtl, file, ending, *_radiance(mtl, name)))
+                band = _band(mtl, file, ending, *_radiance(mtl, name))
+                bands.append(band._replace(colour="" if bands else "thermal", marks=_LEVEL_1))
         return bands
 
     def thermal_constants(self) -> tuple[float, float]:
@@ -138,9 +198,8 @@ class Scene:
         return Grid(crs, x - size / 2, y + size / 2, size, size, int(shape[0]), int(shape[1]))
 
 
-def open_scene(path: PathLike) -> Scene:
-    """Read the metadata of an MTL file or an archive. No band is opened yet."""
-    delivery = open_delivery(path)
+def described_scene(delivery: Delivery) -> Scene:
+    """The scene by its MTL file. No band is opened yet."""
     mtl = delivery.mtl
     sensor = _sensor(mtl)
     acquired = _acquired(mtl)
@@ -155,7 +214,6 @@ def open_scene(path: PathLike) -> Scene:
         if not 0.98 < distance < 1.02:
             raise mtl.damaged(f"EARTH_SUN_DISTANCE is {distance:g}")
         inverse_distance = distance**-2
-    level = mtl.text(_PRODUCT, "PROCESSING_LEVEL", "DATA_TYPE", "PRODUCT_TYPE")
     collection_1 = mtl.find(_PRODUCT, "COLLECTION_NUMBER") is not None
     file_stem = MTL_NAME.sub(r"\1", delivery.path.name)
     return Scene(
@@ -163,7 +221,7 @@ def open_scene(path: PathLike) -> Scene:
         id=mtl.find(_PRODUCT, "LANDSAT_PRODUCT_ID", "LANDSAT_SCENE_ID") or file_stem,
         sensor=sensor,
         collection=2 if "PRODUCT_CONTENTS" in mtl.groups else int(collection_1),
-        level=2 if level.startswith("L2") else 1,
+        level=2 if _is_level_2(mtl) else 1,
         acquired=acquired,
         sun_elevation=sun_elevation,
         sun_azimuth=mtl.number(_IMAGE, "SUN_AZIMUTH"),
@@ -206,14 +264,16 @@ def _radiance(mtl: Mtl, band: str) -> tuple[float, float, float]:
     return gain, low - gain * bottom, top
 
 
-def _band(mtl: Mtl, file: str, ending: str, *calibration: float) -> Band:
-    if calibration[0] <= 0:
+def _band(
+    mtl: Mtl, file: str, ending: str, gain: float, offset: float, saturated: float = math.inf
+) -> Band:
+    if gain <= 0:
         raise mtl.damaged(f"{file} has no valid calibration")
-    return Band(file, ending, *calibration)
+    return Band(file, ending, gain, offset, saturated)
 
 
-def _ending(number: int) -> str:
-    return rf"b(?:and)?[_ -]?0?{number}"
+def _is_level_2(mtl: Mtl) -> bool:
+    return mtl.text(_PRODUCT, "PROCESSING_LEVEL", "DATA_TYPE", "PRODUCT_TYPE").startswith("L2")
 
 
 def _old(band: str) -> str:

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...feedback import Log
-from .delivery import MTL_NAME, is_archive
+from .delivery import MTL_NAME, images_among, is_archive, mtl_beside
+from .loose_files import loose_scenes
 
 _PRODUCT = r"(L[COTE]0\d_L\w{3}_\d{6}_\d{8}_\d{8}_\d\d_\w\w|L[COTE]\d{14}[A-Z]{3}\d\d)"
-_BAND = re.compile(rf"{_PRODUCT}_\w*B\d\w*\.tiff?", re.IGNORECASE)
 _UNREADABLE = re.compile(rf"{_PRODUCT}.*\.(zip|7z|rar|bz2?|part|crdownload)", re.IGNORECASE)
 
 
 class Download(NamedTuple):
-    """An archive, or the MTL files of one scene, text first. `fault` says why it cannot be read."""
+    """An archive, a stack, a band, or one scene's MTL files. `fault` says why it is unreadable."""
 
     files: tuple[Path, ...]
     fault: str = ""
@@ -35,8 +35,8 @@ def find_downloads(folder: Path, output_folder: Path, log: Log) -> list[Download
     ]
     if not found:
         raise InputError(
-            f"{folder} and its subfolders hold no Landsat scene: no MTL file, .tar or .tar.gz. "
-            "Choose the folder of the downloads."
+            f"{folder} and its subfolders hold no Landsat scene: no MTL file, .tar, .tar.gz, stack "
+            "or set of band files. Choose the folder of the downloads."
         )
     return found
 
@@ -69,8 +69,7 @@ def _downloads(place: Path, names: list[str]) -> Iterator[Download]:
     for name in filter(_UNREADABLE.fullmatch, names):
         fault = "is not a .tar or .tar.gz. Unpack it or, if it is unfinished, fetch it again."
         yield Download((place / name,), f"{place / name} {fault}")
-    products = {match[1].upper() for match in map(_BAND.fullmatch, names) if match}
-    if len(products) > len(metadata):  # fewer may mean that an MTL file was renamed
-        for product in sorted(products - set(metadata)):
-            fault = f"{place} holds bands of {product}, but not its MTL file. Put that beside them."
-            yield Download((place / product,), fault)
+    images = images_among({name: str(place / name) for name in names})
+    for name in loose_scenes(images):
+        if mtl_beside(name, names) is None:
+            yield Download((place / name,))

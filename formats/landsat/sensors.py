@@ -9,6 +9,8 @@ import numpy as np
 from ...science.arrays import Array
 
 COLOURS = ("blue", "green", "red", "nir", "swir1", "swir2")
+# The gain and offset of Collection 2 Level-2, the same for every scene. The temperature is in K.
+LEVEL_2_REFLECTANCE, LEVEL_2_TEMPERATURE = (0.0000275, -0.2), (0.00341802, 149.0)
 
 
 class Sensor(NamedTuple):
@@ -76,12 +78,19 @@ def _pre_collection(bits: Array) -> Quality:
     return Quality((bits & 0b111) != 0, obscured, _high_confidence(bits, 4))
 
 
+def _espa(bits: Array) -> Quality:
+    """The pixel_qa band. Its bit 10 is terrain that hides the pixel."""
+    obscured = ((bits & 0b111000) != 0) | _high_confidence(bits, 8)
+    return Quality((bits & (1 | 1 << 10)) != 0, obscured, (bits & 1 << 2) != 0)
+
+
 def _high_confidence(bits: Array, *lower_bits: int) -> Array:
     """Whether both bits are set in any of the two-bit fields that start at `lower_bits`."""
     return (bits & (bits >> 1) & sum(1 << bit for bit in lower_bits)) != 0
 
 
 QUALITY_DECODERS: dict[int, Callable[[Array], Quality]] = {
+    -1: _espa,
     0: _pre_collection,
     1: _collection_1,
     2: _collection_2,

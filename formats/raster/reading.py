@@ -49,6 +49,7 @@ class Raster:
         self.scale: float = source.GetScale() or 1.0
         self.offset: float = source.GetOffset() or 0.0
         self.unit: str = source.GetUnitType() or ""
+        self.description: str = dataset.GetMetadataItem("TIFFTAG_IMAGEDESCRIPTION") or ""
         self.dtype = np.dtype(gdal_array.GDALTypeCodeToNumericTypeCode(source.DataType))
         self.is_striped: bool = source.GetBlockSize()[0] >= dataset.RasterXSize
         self.has_mask = bool(source.GetMaskFlags() & gdal.GMF_PER_DATASET)

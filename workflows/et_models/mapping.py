@@ -21,10 +21,12 @@ from ...science.arrays import Array
 from ...science.map_settings import MapSettings
 from ...science.pixels import Pixels
 from ...science.quality import SPARSE_NDVI, Flag
+from ...science.settings import settings_of
 from ...science.surface import is_water
 from ..area import Area
 from ..et_map import EtMap
 from ..maps.fitted_model import Model, daily_et
+from ..maps.image_checks import compare_with_air
 from ..maps.image_weather import join_weather
 from ..maps.map_weather import ManualValue
 from ..maps.pixel_counts import flag_key, report_flags
@@ -33,13 +35,14 @@ from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Acquisition, SurfaceSource
 from .ensemble import fit_members
 from .entry import Fitting
-from .registry import members_of, model_named, surface_needs
+from .registry import members_of, model_named, resolved, surface_needs
 
 if TYPE_CHECKING:
     from ..weather.layer import WeatherLike
 
 LOW_SUN = 25  # degrees
 NO_SUN = 6
+_NO_OTHER_MODEL = ("cold_condition", "formulation", "use_qa", "thermal_gain")
 
 
 def with_weather(
@@ -91,15 +94,41 @@ def map_et(
         )
         targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
         compute_block = partial(_compute_block, members, "quality" in targets)
-        previewed = ("eta", "ndvi", "lst") if "lst" in needs else ("eta", "ndvi")
+        previewed = ("eta", "ndvi", "lst", "elevation") if "lst" in needs else ("eta", "ndvi")
         rendered = render(
             scene_inputs, needs, compute_block, targets, previewed, engine, log.part(0.3, 1)
         )
+        if "lst" in needs:
+            compare_with_air(scene_inputs, rendered.preview, log)
         report_flags(members, rendered.pixel_counts, log)
         if entry.warn:
             entry.warn(rendered.pixel_counts, log)
         store_warnings(drafts.values(), log.warnings)
-    return EtMap(model, members, acquisition, day, scene_inputs.weather, inputs, rendered)
+    return EtMap(
+        model,
+        members,
+        acquisition,
+        day,
+        scene_inputs.weather,
+        inputs,
+        rendered,
+        _unmeasured(model, settings, members),
+    )
+
+
+def _unmeasured(model: str, settings: MapSettings, members: Sequence[Model]) -> tuple[str, ...]:
+    """What differs from the settings with which the model's error was measured."""
+    usual = resolved(model, MapSettings())
+    kinds = {one.settings for one in members_of(model) if one.settings} | {type(usual.surface)}
+    changed = {
+        setting.parameter
+        for kind in kinds
+        for name, setting in settings_of(kind).items()
+        if getattr(settings.of(kind), name) != getattr(usual.of(kind), name)
+        and name not in _NO_OTHER_MODEL
+    }
+    is_textbook = any(member.settings.get("formulation") == "textbook" for member in members)
+    return (*["the textbook formulation"] * is_textbook, *sorted(changed))
 
 
 def check_sun(acquisition: Acquisition, log: Log) -> None:
@@ -140,7 +169,9 @@ def _compute_block(
                 pixel_counts[flag_key(key, flag)] += np.count_nonzero(where & valid)
                 if with_quality:
                     quality |= where * np.uint8(flag)
-    return {**layers, "valid": valid, "quality": quality, "ndvi": pixels.ndvi, "lst": pixels.lst}
+    surface = {"ndvi": pixels.ndvi, "lst": pixels.lst}
+    surface["elevation"] = np.broadcast_to(pixels.elevation, valid.shape)
+    return {**layers, **surface, "valid": valid, "quality": quality}
 
 
 def _anchor_points(model: Model) -> dict[str, tuple[float, float]]:

@@ -18,6 +18,7 @@ from ...science.surface import AtmosphericCorrection
 from ...science.terrain import Sun
 from ..maps.candidate_pixels import CandidatePixels, NoCandidates
 from ..maps.fitted_model import Anchor, Model
+from ..maps.image_checks import warn_if_small
 from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Needs
 from .anchors import AnchorSearch, anchor_at, check_pair
@@ -43,6 +44,7 @@ def find_anchors(
     hot = anchor_at(scene_inputs, "hot", area.hot, needs) if area.hot else None
     cold = anchor_at(scene_inputs, "cold", area.cold, needs) if area.cold else None
     if hot is None or cold is None:
+        warn_if_small(scene_inputs, log)
         search = AnchorSearch(scene_inputs, candidate_pixels(), settings, needs)
         cold = cold or search.cold(scene_inputs.source.acquisition.sun.elevation)
         hot = hot or search.hot(_cooling(cold.pixel, log) if settings.hot_cooling else 0)

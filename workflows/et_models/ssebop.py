@@ -18,6 +18,7 @@ from ...science.quality import SPARSE_NDVI, Flag
 from ...science.terrain import Sun
 from ..maps.candidate_pixels import CandidatePixels, NoCandidates
 from ..maps.fitted_model import Model
+from ..maps.image_checks import warn_if_small, warn_of_hour
 from ..maps.pixel_counts import flag_key, share
 from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Needs
@@ -62,6 +63,9 @@ def fit_ssebop(
             settings, cold_limit=_suitable_method(scene_inputs, settings, candidate_pixels, log)
         )
     c = settings.c_factor
+    warn_of_hour(scene_inputs, log)
+    if settings.cold_limit != "fixed":
+        warn_if_small(scene_inputs, log)
     if settings.cold_limit == "fano":
         field = fano_field(scene_inputs, settings, needs, engine, log)
         scene_inputs.weather.add_field("c_factor", field.read)

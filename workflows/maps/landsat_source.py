@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import asdict, replace
+from datetime import datetime
 
 import numpy as np
 
 from ...errors import InputError
 from ...feedback import Log
 from ...formats.landsat.bands import Bands
-from ...formats.landsat.scene import open_scene
+from ...formats.landsat.opening import open_scene
 from ...formats.landsat.sensors import COLOURS, QUALITY_DECODERS
 from ...formats.raster.grid import Window
 from ...formats.staging import PathLike
@@ -28,8 +29,16 @@ class LandsatSource:
 
     elevation: float | None = None
 
-    def __init__(self, path: PathLike, needs: Needs, settings: SurfaceSettings, log: Log) -> None:
-        self._scene = scene = open_scene(path)
+    def __init__(
+        self,
+        path: PathLike,
+        needs: Needs,
+        settings: SurfaceSettings,
+        log: Log,
+        overpass: datetime | None = None,
+    ) -> None:
+        self._scene = scene = open_scene(path, overpass)
+        log.repeat(Log(notes=list(scene.notes), warnings=list(scene.warnings)))
         self._settings = settings = _resolved(settings, scene.level, log)
         self.settings = asdict(settings)
         gain = settings.thermal_gain if "lst" in needs else None
@@ -104,7 +113,9 @@ class LandsatSource:
     def _usable(self, block: Block, pixel_counts: Counter[str]) -> tuple[Array, Array]:
         """Where all bands have data and the sky is clear, and where the QA band sees water."""
         valid = np.ones(block["red"].shape, bool)
-        for name in (*COLOURS, "thermal"):
+        # Level-2 has lasting holes where no emissivity is known. Other gaps are the scene's edge.
+        has_holes = "thermal" in block and self._bands.calibration["thermal"].holds == "temperature"
+        for name in COLOURS if has_holes else (*COLOURS, "thermal"):
             if name in block:
                 valid &= block[name] > 0
         obscured = water = ~valid
@@ -115,6 +126,10 @@ class LandsatSource:
         valid &= ~obscured
         pixel_counts["imaged"] += imaged
         pixel_counts["obscured"] += imaged - np.count_nonzero(valid)
+        if has_holes:
+            has_temperature = block["thermal"] > 0
+            pixel_counts["no_temperature"] += np.count_nonzero(valid & ~has_temperature)
+            valid &= has_temperature
         return valid, water
 
     def _scaled(self, block: Block, name: str) -> Array:
@@ -136,8 +151,11 @@ class LandsatSource:
 
     def _lst(self, block: Block, lai: Array, ndvi: Array) -> Array:
         thermal = self._scaled(block, "thermal")
-        if self._scene.level == 2:  # already a surface temperature
+        holds = self._bands.calibration["thermal"].holds
+        if holds == "temperature":
             return thermal
+        if holds == "brightness":
+            thermal = surface.band_radiance(thermal, *self._planck)
         settings, emissivity = self._settings, surface.narrowband_emissivity(lai, ndvi)
         air = settings.path_radiance, settings.thermal_transmissivity, settings.sky_radiance
         emitted = surface.emitted_radiance(thermal, emissivity, *air)

@@ -15,6 +15,7 @@ MOSTLY_CLOUD = 0.5
 _LEFT_OUT = {
     "obscured": "are cloud, shadow or snow by the QA band",
     "masked": "are under the mask",
+    "no_temperature": "have no surface temperature in the Level-2 product",
     "saturated": "saturate the thermal band",
     "incomplete": "have a temperature but lack another of the layers",
     "implausible": "hold an impossible value or fill",
@@ -25,6 +26,9 @@ _CHANGED = {
     "negative_reflectance": "have a negative red or NIR reflectance, which was set to 0",
     "albedo_clipped": "have an albedo outside 0 to 1, which was set to the limit",
     "water_by_colour": "are water by the QA band or their colour, and their NDVI was made negative",
+}
+_ADVICE = {
+    "no_temperature": " Such holes are the same on every date. The Level-1 product has none.",
 }
 _EXPECTED = ("obscured", "masked")
 # For each limit: what happened, the share of the land above which it is a warning, and advice.
@@ -59,7 +63,7 @@ def report_counts(pixel_counts: Counter[str], log: Log) -> None:
     for cause, text in _LEFT_OUT.items():
         if count := pixel_counts[cause]:
             say = log.warn if count > 0.01 * imaged and cause not in _EXPECTED else log.note
-            say(f"{share(count, imaged)} {text}, and are empty.")
+            say(f"{share(count, imaged)} {text}, and are empty.{_ADVICE.get(cause, '')}")
     for cause, text in _CHANGED.items():
         if pixel_counts[cause]:
             log.note(f"{share(pixel_counts[cause], imaged)} {text}.")

@@ -53,7 +53,10 @@ class Copy:
 
     def repeats(self, other: Copy) -> bool:
         """Whether two copies of a path and row are one image. Clips of two places are not."""
-        if abs((self.acquired - other.acquired).total_seconds()) > SAME_PASS:
+        is_rough = any(one.facts.get("is_time_estimated") for one in (self, other))
+        if abs((self.acquired - other.acquired).total_seconds()) > (
+            3600 if is_rough else SAME_PASS
+        ):
             return False
         if self.fault or other.fault:
             return True

@@ -18,7 +18,8 @@ from ...feedback import Log
 from ...formats.blocks import Engine
 from ...formats.geometry import Extent, Point, Shapes
 from ...formats.landsat.bands import Bands
-from ...formats.landsat.scene import Scene, open_scene
+from ...formats.landsat.opening import open_scene
+from ...formats.landsat.scene import Scene
 from ...formats.landsat.sensors import QUALITY_DECODERS
 from ...formats.raster.file_stamps import checksum, stamp
 from ...formats.raster.grid import Grid, Window
@@ -104,16 +105,15 @@ def serve(request: Plain, listener: Log) -> Plain:
 def _describe(job: Job, log: Log) -> Plain:
     """Which scene it is and, if it has the bands that the model needs, where it lies."""
     scene = open_scene(job.scene)
-    mtl = scene.delivery.mtl
-    track = mtl.find(_ATTRIBUTES, "WRS_PATH"), mtl.find(_ATTRIBUTES, "WRS_ROW", "STARTING_ROW")
     facts = {
         "id": scene.id,
         "description": scene.description,
-        "satellite": "".join(filter(str.isdigit, mtl.text(_ATTRIBUTES, "SPACECRAFT_ID"))),
-        "path_row": "".join(n.zfill(3) if n and n.isdigit() else "000" for n in track),
+        "satellite": str(scene.satellite),
+        "path_row": scene.path_row,
         "acquired": scene.acquired.isoformat(),
         "level": scene.level,
         "collection": scene.collection,
+        "is_time_estimated": not scene.delivery.mtl.groups,
     }
     try:
         needs = surface_needs(job.model, job.settings)

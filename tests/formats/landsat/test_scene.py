@@ -7,7 +7,7 @@ import pytest
 from etkit.errors import InputError
 from etkit.formats.landsat.delivery import MAX_MEMBERS, open_delivery
 from etkit.formats.landsat.mtl import parse_mtl
-from etkit.formats.landsat.scene import open_scene
+from etkit.formats.landsat.opening import open_scene
 from etkit.formats.landsat.sensors import COLOURS, QUALITY_DECODERS
 from etkit.tests.scenes import mtl_of
 from hypothesis import HealthCheck, given, settings
