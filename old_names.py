@@ -224,6 +224,9 @@ NAMES: dict[str, str | Builder] = {
     "formats.dated_rasters:MOST_ET": "formats.products.dated_raster:MOST_ET",
     "formats.dated_rasters:MOST_FRACTION": "formats.products.dated_raster:MOST_FRACTION",
     "formats.landsat:open_scene": "formats.landsat.opening:open_scene",
+    "workflows.import_checks:flag_stuck_sensors": lambda load: (
+        lambda weather, log: load("workflows.weather.checks:check_weather")(weather, log).weather
+    ),
     "formats.readings:DoubtfulColumn": "UncertainColumn",
     "formats.date_text:Stamps": "Timestamps",
     "formats.date_text:to_stamps": "to_timestamps",

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..errors import EtkitError
+from ..errors import EtkitError, within_memory
 from ..ui import resources
 from ..ui.suggestions import suggest
 from ..ui.translation import tr
@@ -138,7 +138,7 @@ class Algorithm(QgsProcessingAlgorithm):
             require(self.LIBRARIES, self.displayName())
             self._outputs = Outputs(self, values, context, feedback, self._inputs.files)
             self._inputs.attach(context, self._outputs.log)
-            with self._outputs:
+            with self._outputs, within_memory():
                 self.execute(self._inputs, self._outputs)
             self._outputs.present(context)
         except EtkitError as error:

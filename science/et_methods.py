@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Callable, NamedTuple
 
 from . import et_equations as equations
@@ -52,6 +53,11 @@ class CoefficientSet(NamedTuple):
     longitude: float = math.nan
     radiation: str = ""  # the source of Rs during the fit
     warning: str = ""
+    # What else the fit depended on. Each is empty where it was not recorded.
+    settings: Mapping[str, float] = MappingProxyType({})  # members of Procedures
+    step: str = ""  # "daily" or "monthly"
+    reference: str = ""  # FAO-56's title, or the name of the observed column
+    inputs: str | None = None  # the flags of the estimates that most of its rows rested on
 
 
 ANGSTROM_FIT = "angstrom"

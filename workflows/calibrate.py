@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -24,6 +24,8 @@ from ..science.statistics import INDICES, fit_line, indices
 from ..wording import listed
 from .compare import ALL, group_label
 from .settings import FULL_SETS, KEEP_SUBSTITUTED, MONTHLY, TRAIN_SHARE
+from .stations.common_days import common_days
+from .stations.fit_conditions import with_conditions
 from .stations.reference_days import candidate_methods, reference_days
 from .weather.layer import WeatherLike
 from .weather.station_days import StationDays, merge_flags, report_flags
@@ -96,18 +98,21 @@ def calibrate(
     results = _FitResults(reference.title, log)
     samples = _samples(days, reference.values, train_share)
     _check_seasons(days, samples[:-1], log)
-    chosen, flags = candidate_methods(methods, reference), []
-    for done, method in enumerate(chosen):
-        raw = days.estimate(method) + 0 * reference.values
-        if np.isnan(raw).all():
-            tell = log.warn if methods else log.note
-            tell(f"{method.title}: left out, because {days.reason_for_no(method)}.")
-            continue
-        flags.append(days.flags(method, raw))
+    raws = dict(
+        _estimates(
+            candidate_methods(methods, reference), days, reference.values, bool(methods), log
+        )
+    )
+    flags = [days.flags(method, raw) for method, raw in raws.items()]
+    held_out = _held_out(raws, samples, results) if raws else []
+    for done, (method, raw) in enumerate(raws.items()):
         free = (f"{method.free} {method.also_free}" if full_sets else method.free).split()
-        for count, sample in enumerate(samples):
-            log.progress((done + count / len(samples)) / len(chosen))
-            sample = sample.where(~np.isnan(raw[sample.rows]))  # noqa: PLW2901
+        for count, (whole, common) in enumerate(zip(samples, held_out)):
+            log.progress((done + count / len(samples)) / len(raws))
+            is_apart = (whole.site.station, method.id) in results.apart
+            sample = whole.where(~np.isnan(raw[whole.rows]) & (whole.train | common | is_apart))
+            site = with_conditions(sample.site, days, flags[done], sample.rows[sample.train])
+            sample = sample._replace(site=site)
             fits = _method_fits(method, free, days.terms, raw, reference.values, sample, log)
             results.enter(sample, list(fits), reference.values)
     if not results.best:
@@ -125,6 +130,40 @@ def calibrate(
     return results.result(days, reference.values, settings)
 
 
+def _estimates(
+    methods: Sequence[Method], days: StationDays, reference: Array, is_named: bool, log: Log
+) -> Iterator[tuple[Method, Array]]:
+    for method in methods:
+        if np.isnan(raw := days.estimate(method) + 0 * reference).all():
+            tell = log.warn if is_named else log.note
+            tell(f"{method.title}: left out, because {days.reason_for_no(method)}.")
+        else:
+            yield method, raw
+
+
+def _held_out(
+    raws: Mapping[Method, Array], samples: Sequence[_Sample], results: _FitResults
+) -> list[Array]:
+    """For each sample, the held-out rows that all its methods have, so that they can be compared."""
+    found = []
+    for site, rows, train in samples:
+        has_value = {method: ~np.isnan(raw[rows]) & ~train for method, raw in raws.items()}
+        common, left_out = common_days(has_value)
+        results.apart |= {(site.station, method.id) for method in left_out}
+        if left_out:
+            results.log.warn(
+                f'At station "{site.station}", {listed(one.title for one in left_out)} has too few '
+                "held-out days to be compared with the others, and cannot be the best."
+            )
+        if common.sum() < (most := max(map(np.sum, has_value.values()))):
+            results.log.note(
+                f'At station "{site.station}" the methods are scored on the {common.sum()} of '
+                f"{most} held-out rows that all of them have."
+            )
+        found.append(common)
+    return found
+
+
 class _FitResults:
     """Scores fits and remembers the best of each station."""
 
@@ -132,6 +171,7 @@ class _FitResults:
         self.log, self._reference = log, reference
         self._statistics: list[dict[str, Any]] = []
         self._coefficients: list[dict[str, Any]] = []
+        self.apart: set[tuple[str, str]] = set()  # the stations and methods scored on other days
         self.best: dict[str, tuple[dict[str, Any], _Sample, Array, Array]] = {}
 
     def enter(self, sample: _Sample, fits: Sequence[_Fit], reference: Array) -> None:
@@ -159,7 +199,8 @@ class _FitResults:
             )
         scores = {**held_out[better.name], "rmse_raw": held_out[RAW]["rmse"]}
         earlier = self.best.get(sample.site.station)
-        if better.fitted.method in METHODS and (not earlier or scores["rmse"] < earlier[0]["rmse"]):
+        competes = better.fitted.method in METHODS and better.fitted[:2] not in self.apart
+        if competes and (not earlier or scores["rmse"] < earlier[0]["rmse"]):
             self.best[sample.site.station] = scores, sample, fits[0].estimate, better.estimate
 
     def result(
@@ -250,7 +291,7 @@ def _method_fits(
     sample: _Sample,
     log: Log,
 ) -> Iterator[_Fit]:
-    site = sample.site._replace(method=method.id, radiation=terms.procedures.radiation)
+    site = sample.site._replace(method=method.id)
     place = f'{method.title} at station "{site.station}"'
     raw, observed = raw[sample.rows], reference[sample.rows]
     if len(raw):

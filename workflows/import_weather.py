@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, within_memory
 from ..feedback import Log
 from ..formats import dates
 from ..formats.schemas.weather import VARIABLES, WEATHER_COLUMNS, add_flags, as_weather
@@ -38,7 +38,6 @@ from .stations.import_checks import (
     NEEDS,
     Gap,
     find_gaps,
-    flag_stuck_sensors,
     warn_about_empty_values,
     warn_about_place_and_clock,
 )
@@ -63,6 +62,7 @@ class WeatherImport:
 
 
 @checked(WIND_HEIGHT, STAMP)
+@within_memory()
 def import_weather(
     source: Source,
     *,
@@ -106,7 +106,7 @@ def import_weather(
         _require_weather(records, readings, log)
         weather = _layer_of(records, readings, wind_height, log)
     log.progress(0.8)
-    weather = flag_stuck_sensors(check_weather(weather, log).weather, log)
+    weather = check_weather(weather, log).weather
     warn_about_place_and_clock(weather, log)
     warn_about_empty_values(weather, log)
     gaps = find_gaps(weather, log)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, within_memory
 from ..feedback import Log
 from ..formats import dates
 from ..formats.schemas.weather import add_flags, run_starts
@@ -49,6 +49,7 @@ class _Daily(NamedTuple):
 
 
 @checked(STAMP, CLOSURE, MIN_COVERAGE)
+@within_memory()
 def measured_et(
     source: Source,
     *,

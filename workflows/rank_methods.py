@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,15 @@ from ..science.daily_terms import RADIATION_MODELS, Procedures
 from ..science.et_methods import METHODS, Method, methods_named
 from ..science.settings import checked
 from ..science.statistics import INDICES, critical_t, indices
+from ..wording import listed
 from .compare import groups_of
 from .settings import KEEP_SUBSTITUTED
+from .stations.common_days import common_days
 from .stations.reference_days import ReferenceDays, reference_days
 from .weather.layer import WeatherLike
 from .weather.station_days import merge_flags, report_flags
+
+_MANY_ROWS = 200_000  # beyond these, the estimates of all pairs are kept in half the memory
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,8 @@ def rank_methods(
     """Rank uncalibrated equations by RMSE against FAO-56 or the column `observed`.
 
     Each of `methods` is run with each of `radiation_models`; none means all that the data allow.
-    There is a ranking for every station and one for all together. The bias is `significant` where
+    There is a ranking for every station and one for all together, each on the days that all its
+    pairs have. The bias is `significant` where
     Jacovides' `t` exceeds `t_critical`, Student's two-sided value at 5 %.
     """
     log, procedures = log or Log(), procedures or Procedures()
@@ -57,7 +63,7 @@ def rank_methods(
     )
     groups = list(groups_of(reference.days.weather, ["station"]))
     models = list(radiation_models or RADIATION_MODELS)
-    rows = []
+    estimates: dict[tuple[str, str], Array] = {}
     flags: dict[str, Array] = {}
     for done, model in enumerate(models):
         source = one_of(RADIATION_MODELS, model, "radiation model")
@@ -73,12 +79,12 @@ def rank_methods(
                 log.warn(f"{method.title}: left out, because {days.reason_for_no(method)}.")
                 continue
             flags = merge_flags([flags, days.flags(method, et)])
-            pair = {"method": method.id, "radiation": model}
-            rows += [{**at, **pair, **indices(reference.values[i], et[i])} for at, i in groups]
-    if not rows:
+            estimates[method.id, model] = et.astype(np.float32) if len(et) > _MANY_ROWS else et
+    if not estimates:
         raise InputError(f"There is nothing to rank. {' '.join(log.warnings[-3:])}")
     asked_for = {source.flag for source in RADIATION_MODELS.values()}
     report_flags({flag: marked for flag, marked in flags.items() if flag not in asked_for}, log)
+    rows = [row for at, i in groups for row in _scored(at, i, estimates, reference.values, log)]
     table = _ranked(pd.DataFrame(rows))
     first = table.iloc[0]
     best = reference.with_radiation(first["radiation"]).estimate(METHODS[first["method"]])
@@ -88,6 +94,32 @@ def rank_methods(
         **procedures.described(),
     }
     return Ranking(table, reference.values, best, reference.title, settings)
+
+
+def _scored(
+    at: Mapping[str, Any],
+    rows: Array,
+    estimates: Mapping[tuple[str, str], Array],
+    reference: Array,
+    log: Log,
+) -> Iterator[dict[str, Any]]:
+    """The indices of each pair at one station, or at all, on the days that the pairs share."""
+    has_value = {pair: ~np.isnan(et[rows]) for pair, et in estimates.items()}
+    common, left_out = common_days(has_value)
+    place = f'At station "{at["station"]}"'
+    if left_out:
+        names = listed(dict.fromkeys(" with ".join(pair) for pair in left_out))
+        log.warn(f"{place}, {names} share too few days with the others, and are not ranked.")
+    if common.sum() < (most := max(map(np.sum, has_value.values()))):
+        say = log.warn if common.sum() < 0.8 * most else log.note
+        say(
+            f"{place} the ranking rests on the {common.sum()} of {most} rows that every method "
+            "has. To use more, leave out the methods or radiation models whose inputs have gaps."
+        )
+    for (method, model), et in estimates.items():
+        if has_value[method, model].any() and (method, model) not in left_out:
+            scores = indices(reference[rows][common], et[rows][common])
+            yield {**at, "method": method, "radiation": model, **scores}
 
 
 def _candidate_methods(

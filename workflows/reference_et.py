@@ -121,10 +121,10 @@ def _by_day(
             days.report_caution(method, log)
     computed = {method: et[method.column] for method in methods if method.column in et}
     days.report_gaps(computed, log)
-    if sets:
-        _report_calibrated(list(computed), local, log)
     if local.covers(ANGSTROM_FIT):
         flags["angstrom_calibrated"] = flags.get("rs_from_sunshine", False)
+    if sets:
+        _report_calibrated(list(computed), local, np.any(flags.get("angstrom_calibrated")), log)
     report_flags(flags, log)
     return et, add_flags(days.weather["flags"], {**flags, **local.flags})
 
@@ -159,11 +159,16 @@ def _by_hour(
     return et, add_flags(hours.weather["flags"], flags)
 
 
-def _report_calibrated(methods: Sequence[Method], local: LocalCoefficients, log: Log) -> None:
+def _report_calibrated(
+    methods: Sequence[Method], local: LocalCoefficients, has_angstrom: Array, log: Log
+) -> None:
     calibrated = [method.title for method in methods if local.covers(method.id)]
     if calibrated:
         log.note(f"Calibrated: {', '.join(calibrated)}. Any other method has its standard form.")
-    elif not local.covers(ANGSTROM_FIT):
+    elif has_angstrom:
+        say = log.note if all(method.surface for method in methods) else log.warn
+        say("Only radiation from sunshine is calibrated. The methods have their standard form.")
+    else:
         log.warn("The coefficients cover none of these methods, so all have their standard form.")
 
 

@@ -15,21 +15,27 @@ import pandas as pd
 from ...errors import InputError
 from ...feedback import Log
 from ...science.et_methods import ANGSTROM_FIT, METHODS, CoefficientSet
+from ...science.procedures import FOR_OUTPUT_ONLY, Procedures
+from ...science.settings import settings_of
 from ..tables.columns import as_text, with_names, without_summary_rows
 from ..tables.numbers import parse_numbers
 
-VERSION = 1
+VERSION = 2  # version 1 lacks step, inputs and the SETTINGS
 POOLED = "all"  # the station of a fit to all stations
 LINEAR, REFIT = "linear", "refit"
 
 _TABLE = "The coefficient table"
 _COEFFICIENTS = sorted({name for method in METHODS.values() for name in method.standard})
-_TEXTS = ("station", "method", "fit", "radiation", "use")
-_NUMBERS = ("version", "latitude", "longitude", "slope", "intercept", *_COEFFICIENTS)
+SETTINGS = tuple(
+    name for name in settings_of(Procedures) if name not in ("radiation", *FOR_OUTPUT_ONLY)
+)
+_TEXTS = ("station", "method", "fit", "radiation", "use", "reference", "step", "inputs")
+_NUMBERS = ("version", "latitude", "longitude", "slope", "intercept", *_COEFFICIENTS, *SETTINGS)
 _COLUMNS = (
     *("version", "station", "latitude", "longitude", "method", "fit", "use", "slope", "intercept"),
     *_COEFFICIENTS,
-    *("radiation", "reference", "n_train", "rmse_test", "on_bound"),
+    *("radiation", "reference", "n_train", "rmse_test", "on_bound", "step", "inputs"),
+    *SETTINGS,
 )
 _NO = ("0", "no", "n", "false", "f")
 _YES = ("1", "yes", "y", "true", "t", "x")
@@ -44,7 +50,8 @@ def coefficient_row(fitted: CoefficientSet, fit: str, use: bool, **record: Any) 
         **(line if fit == LINEAR else fitted.coefficients),
         "fit": fit,
         "use": int(use),
-        "radiation": fitted.radiation,
+        **{name: getattr(fitted, name) for name in ("radiation", "step", "inputs")},
+        **fitted.settings,
         **record,
     }
 
@@ -96,10 +103,10 @@ def _numbers(column: pd.Series) -> Any:
 
 
 def _is_chosen(row: Mapping[str, Any], fit: str | None, place: str) -> bool:
-    if row["version"] != VERSION:
+    if row["version"] not in range(1, VERSION + 1):
         raise InputError(
-            f"{place} has version {row['version']:g}, and this ETkit reads version {VERSION}. "
-            "Update ETkit, or calibrate again."
+            f"{place} has version {row['version']:g}, and this ETkit reads up to version "
+            f"{VERSION}. Update ETkit, or calibrate again."
         )
     if fit and row["method"].lower() != ANGSTROM_FIT:
         return bool(row.get("fit", "").lower() == fit)
@@ -127,5 +134,13 @@ def _set_of(row: Mapping[str, Any], place: str, log: Log) -> CoefficientSet:
     if row["station"].lower() != POOLED and not {"latitude", "longitude"} <= set(numbers):
         log.warn(f'{place} has no position, so it cannot serve a neighbour of "{row["station"]}".')
     given = {k: numbers[k] for k in ("slope", "intercept", "latitude", "longitude") if k in numbers}
-    radiation = row.get("radiation", "").lower()
-    return CoefficientSet(row["station"], method, coefficients, radiation=radiation, **given)
+    given |= {name: row.get(name, "").lower() for name in ("radiation", "step")}
+    return CoefficientSet(
+        row["station"],
+        method,
+        coefficients,
+        settings={name: numbers[name] for name in SETTINGS if name in numbers},
+        reference=row.get("reference", ""),
+        inputs=row.get("inputs") if row["version"] > 1 else None,
+        **given,
+    )

@@ -68,15 +68,23 @@ def find_place_columns(
 
 
 def place_rows(
-    sheet: Sheet, preamble: Preamble, given: Mapping[str, Choice], site: Site, log: Log
+    sheet: Sheet,
+    preamble: Preamble,
+    given: Mapping[str, Choice],
+    site: Site,
+    log: Log,
+    times: Array | None = None,
 ) -> Placing:
-    """A setting outranks the station layer, which outranks what the file says."""
+    """A setting outranks the station layer, which outranks what the file says.
+
+    `times` tell whether 007 and 7 are two stations, or one whose number lost its zeros.
+    """
     choices = find_place_columns(sheet.cells, given, sheet.labels)
     position = _coordinates(sheet.cells, choices, sheet.labels)
     for name in COORDINATES:
         if (stated := getattr(preamble, name)) is not None:
             position[name] = np.where(np.isnan(position[name]), stated, position[name])
-    names = _names(sheet, preamble, choices, position)
+    names = _names(sheet, preamble, choices, position, times)
     listed = np.ones(len(names), bool)
     if site.stations is not None:
         is_chosen = "station" in given
@@ -128,7 +136,11 @@ def _coordinates(
 
 
 def _names(
-    sheet: Sheet, preamble: Preamble, choices: Mapping[str, Choice], position: Mapping[str, Array]
+    sheet: Sheet,
+    preamble: Preamble,
+    choices: Mapping[str, Choice],
+    position: Mapping[str, Array],
+    times: Array | None,
 ) -> Array:
     lone = preamble.station or Path(sheet.name).stem
     if "station" in choices:
@@ -136,7 +148,7 @@ def _names(
         named = np.flatnonzero(column != "")
         if len(named):  # a name typed once stands for the rows below it
             above = np.maximum.accumulate(np.where(column != "", np.arange(len(column)), named[0]))
-            names = _one_spelling(column.to_numpy()[above])
+            names = _one_spelling(column.to_numpy()[above], times)
             is_serial_number = len(set(names)) == 1 and re.fullmatch(r"\d\d?", names[0])
             return np.full(len(names), lone, object) if is_serial_number else names
     places = [f"{y:.4f} {x:.4f}" for y, x in zip(position["latitude"], position["longitude"])]
@@ -145,12 +157,20 @@ def _names(
     return np.full(len(places), lone, object)
 
 
-def _one_spelling(names: Array) -> Array:
-    """Names that differ only in case, accents or spacing, all in their commonest spelling."""
+def _one_spelling(names: Array, times: Array | None) -> Array:
+    """Names that differ only in case, accents or spacing, all in their commonest spelling.
+
+    Numbers with other leading zeros stay apart if they have records of the same times.
+    """
     texts, index = distinct_texts(names)
     by_count = np.argsort(np.bincount(index), kind="stable")
-    spellings = {_key(texts[i]): texts[i] for i in by_count}
-    return np.array([spellings.get(_key(text)) for text in texts], object)[index]
+    commonest = {_key(texts[i]): i for i in by_count}
+    chosen = [commonest[_key(text)] for text in texts]
+    for own, other in enumerate(chosen):
+        if own != other and times is not None and (texts[own] + texts[other]).isdigit():
+            is_another = np.isin(times[index == own], times[index == other]).mean() > 0.5
+            chosen[own] = own if is_another else other
+    return np.array([texts[number] for number in chosen], object)[index]
 
 
 def _key(name: str) -> str:
@@ -206,9 +226,15 @@ def _join(
 
 
 def _rows_in(names: Array, field: pd.Series) -> Array:
-    known = {_key(name): row for row, name in enumerate(as_text(field)) if name}
+    exact = {name: row for row, name in enumerate(as_text(field)) if name}
+    known = {_key(name): row for name, row in exact.items()}
     texts, index = distinct_texts(names)
-    return np.array([known.get(_key(text), -1) for text in texts])[index]
+    return np.array(
+        [
+            exact[text] if text.isdigit() and text in exact else known.get(_key(text), -1)
+            for text in texts
+        ]
+    )[index]
 
 
 def _refuse_namesakes(stations: pd.DataFrame, field: object, rows: Array) -> None:

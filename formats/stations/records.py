@@ -127,7 +127,8 @@ def read_records(
     if not len(rows):
         raise InputError(f"{sheet.name} has no row with a date. Name its column, as date=NAME.")
     dated = replace(sheet, cells=sheet.cells.iloc[rows])
-    placing = place_rows(dated, table.preamble, table.given | calendar, site, log)
+    times = dating.timestamps[0][rows]
+    placing = place_rows(dated, table.preamble, table.given | calendar, site, log, times)
     rows = rows[placing.listed]
     timestamps = Timestamps(*(part[rows] for part in dating.timestamps))
     if table.preamble.offset is not None:

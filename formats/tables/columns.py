@@ -83,4 +83,6 @@ def numbers_where_possible(column: pd.Series) -> Array:
 
 def as_days(column: pd.Series, source: str, log: Log) -> Array:
     """A column of dates in any spelling, as datetime64[D]."""
+    if getattr(column.dtype, "tz", None):  # numpy would take the day in UTC
+        return np.array([text[:10] or "NaT" for text in as_text(column)], "datetime64[D]")
     return dates.days_of(column if column.dtype.kind == "M" else to_days(column, source, log))

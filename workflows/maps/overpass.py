@@ -23,6 +23,7 @@ from ...science.arrays import Array
 from ...science.atmosphere import saturation_vapour_pressure
 from ...science.map_settings import SebalSettings
 from ...science.penman_monteith import ASCE_ALFALFA, hourly_et
+from ..weather.field import warn_of_far_stand_ins
 from ..weather.layer import WeatherLike, read_weather
 from ..weather.reference import daily_reference
 from ..weather.steps import air_temperature, vapour_pressure
@@ -65,6 +66,9 @@ class StationDay:
                 "temperatures are missing or impossible, or cover too little of the day. Mend the "
                 "record, or use another station."
             )
+        sites = table.drop_duplicates("station")
+        has_value = sites["station"].isin(self.stations["station"]).to_numpy()
+        warn_of_far_stand_ins(grid, sites, has_value[None], f"for {self.date}", log)
         self._check_sunshine(table[(age == 0) & is_sub_daily(table)])
         if lacking := table["station"].nunique() - len(self.stations):
             log.note(

@@ -13,7 +13,7 @@ from ...formats import dates
 from ...formats.raster.grid import Grid, Window
 from ...science.arrays import Array
 from ...wording import listed
-from ..weather.field import WeatherField
+from ..weather.field import WeatherField, warn_of_far_stand_ins
 from ..weather.layer import Weather, WeatherLike, read_weather
 from ..weather.reference import daily_reference
 
@@ -29,7 +29,12 @@ class SeasonReference:
         self, weather: WeatherLike, crop: str, days: Array, grid: Grid, max_gap: int, log: Log
     ) -> None:
         span = np.arange(days[0] - max_gap * dates.DAY, days[-1] + (max_gap + 1) * dates.DAY)
-        table = daily_reference(_needed(read_weather(weather, log), days, span, grid, log), log)
+        near = read_weather(weather, log).near(grid, log=log)
+        needed = _needed(near, days, span)
+        within = needed.take((needed.days >= days[0]) & (needed.days <= days[-1]))
+        table = daily_reference(within, log) if len(within.table) else None
+        if table is None or not _has_both_ends(table, crop, days):
+            table = daily_reference(needed, log if table is None else Log())
         column, self.stations = pd.factorize(table["station"])
         daily = np.full((len(span), len(self.stations)), np.nan)
         daily[(dates.days_of(table["date"]) - span[0]).astype(int), column] = table[crop]
@@ -38,6 +43,11 @@ class SeasonReference:
         _fill(daily, max_gap)
         self.daily = daily[inside]
         self._report(days, max_gap, log)
+        everyone = near.table.drop_duplicates("station")
+        has_value = pd.DataFrame(np.isfinite(self.daily), columns=self.stations)
+        has_value = has_value.reindex(columns=everyone["station"], fill_value=False)
+        when = f"on {{days}} of the {len(days)} days"
+        warn_of_far_stand_ins(grid, everyone, has_value.to_numpy(bool), when, log)
         self.daily = np.maximum(self.daily, 0)
         sites = table.iloc[np.unique(column, return_index=True)[1]]
         self._field = WeatherField(
@@ -82,15 +92,20 @@ class SeasonReference:
             log.note(f"{negative} negative daily reference values (dew) were taken as 0.")
 
 
-def _needed(weather: Weather, days: Array, span: Array, grid: Grid, log: Log) -> Weather:
-    needed = weather.near(grid, span, log)
+def _needed(weather: Weather, days: Array, span: Array) -> Weather:
+    needed = weather.take((weather.days >= span[0]) & (weather.days <= span[-1]))
     if needed.table.empty:
-        recorded = weather.near(grid).days
+        recorded = weather.days
         raise InputError(
             f"The weather runs from {recorded.min()} to {recorded.max()}, and has no day from "
             f"{days[0]} to {days[-1]}. Import weather for that period, or change the period."
         )
     return needed
+
+
+def _has_both_ends(table: pd.DataFrame, crop: str, days: Array) -> bool:
+    """If it has, the days outside the period bridge no gap, and their faults do not matter."""
+    return bool(np.isin(days[[0, -1]], dates.days_of(table["date"][table[crop].notna()])).all())
 
 
 def _runs(marked: Array) -> Array:

@@ -10,16 +10,13 @@ import pandas as pd
 from ...feedback import Log
 from ...formats import dates
 from ...formats.schemas.weather import (
-    add_flags,
     is_sub_daily,
     place_of,
-    run_starts,
     station_numbers,
     station_rows,
     values,
 )
 from ...formats.schemas.weather_times import interval_ends
-from ...formats.stations.plausibility import warmest_air
 from ...science import solar
 from ...science.arrays import Array
 from ..weather.checks import day_numbers
@@ -34,9 +31,6 @@ NEEDS = {
 }
 
 _OFTEN = 0.05  # of the rows
-# A sensor is stuck when it repeats one value for both this many rows and this many hours.
-_STUCK_ROWS, _STUCK_HOURS = 7, 24
-_MOVING = ("tmax", "tmin", "tair", "tdew", "rh", "rhmin", "ea", "wind", "rs")
 _CLOCK_TOLERANCE = 0.7  # h between the radiation's centre and solar noon
 _CLEAR_DAY = 0.55  # Rs/Ra
 
@@ -47,28 +41,6 @@ class Gap(NamedTuple):
     station: str
     after: str
     hours: float
-
-
-def flag_stuck_sensors(weather: pd.DataFrame, log: Log) -> pd.DataFrame:
-    """Flag long runs of one value. They are kept, since fog and calm can be real."""
-    stations, hours, flags = station_numbers(weather), values(weather, "hours"), {}
-    for name in _MOVING:
-        column = values(weather, name)
-        starts = run_starts(stations, column)
-        counts = np.diff(starts, append=len(column))
-        is_long = (counts >= _STUCK_ROWS) & (np.add.reduceat(hours, starts) >= _STUCK_HOURS)
-        stuck = np.repeat(is_long, counts)
-        if name == "rs" and stuck.any():  # but for the polar night
-            stuck &= solar.day_length(values(weather, "latitude"), day_numbers(weather)) > 3
-        if stuck.any():
-            row = int(stuck.argmax())
-            flags[f"stuck_{name}"] = stuck
-            log.warn(
-                f"{name} stands still over {stuck.sum()} rows, first at {place_of(weather, row)} "
-                f"({column[row]:.4g}). The sensor may be stuck. The values were kept (flag "
-                f"stuck_{name})."
-            )
-    return weather.assign(flags=add_flags(weather["flags"], flags)) if flags else weather
 
 
 def find_gaps(weather: pd.DataFrame, log: Log) -> list[Gap]:
@@ -143,12 +115,6 @@ def _check_seasons(station: str, records: pd.DataFrame, log: Log) -> None:
                 f"{station} is warmest in the winter of latitude {latitude:g}. Check its "
                 "sign (south is negative), and that latitude and longitude are not swapped."
             )
-    limit = warmest_air(solar.extraterrestrial_radiation(latitude, doy))
-    if np.sum(warmth > limit) > max(1, 0.02 * known.sum()):
-        log.warn(
-            f"{station} reaches {warmth[warmth > limit].max():.0f} degC, too warm for its season "
-            f"at latitude {latitude:g}. Check the latitude, and that the file is not in degF."
-        )
     if abs(longitude) <= 90 and not is_sub_daily(records).any():
         here, swapped = (_share_beyond_sun(records, place, doy) for place in (latitude, longitude))
         if here > 0.03 and swapped < here / 5:

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ...feedback import Log
-from ...formats.schemas.coefficients import POOLED
+from ...formats.schemas.coefficients import POOLED, SETTINGS
 from ...formats.schemas.weather import station_numbers, station_rows, values
 from ...science.arrays import Array
-from ...science.daily_terms import Procedures
+from ...science.daily_terms import DailyTerms, Procedures
 from ...science.et_methods import ANGSTROM_FIT, CoefficientSet, Method
 from ...science.geodesy import kilometres
 from ..weather.station_days import StationDays
+from .fit_conditions import warn_of_other_conditions
 
 SAME_PLACE_KM = 25  # beyond this, a station of the same name is another station
 FAR_KM = 100
@@ -33,12 +34,14 @@ class LocalCoefficients:
             for name, rows in station_rows(weather).items()
         ]
         self.flags: dict[str, Array] = {}
+        self._given = Procedures()
 
     def covers(self, method: str) -> bool:
         return any(found.method == method for found in self._sets)
 
     def with_angstrom(self, procedures: Procedures) -> Procedures:
         """The procedures with each row's fitted Angstrom coefficients, if there are any."""
+        self._given = procedures
         if not self.covers(ANGSTROM_FIT):
             return procedures
         standard = {"a": procedures.angstrom_a, "b": procedures.angstrom_b}
@@ -50,6 +53,7 @@ class LocalCoefficients:
         if not self.covers(method.id):
             return days.estimate(method)
         chosen = self._chosen(method.id)
+        days = self._as_fitted(days, chosen, method)
         with np.errstate(all="ignore"):  # a coefficient entered manually can be anything
             et = days.estimate(method, self._coefficients(chosen, method.standard))
             et = et * self._by_row([c.slope for c in chosen])
@@ -58,13 +62,52 @@ class LocalCoefficients:
         borrowed = [not _is_own(found, *site) for found, site in zip(chosen, self._sites)]
         for flag, rows in (("calibrated", True), ("borrowed_coefficients", self._by_row(borrowed))):
             self.flags[flag] = self.flags.get(flag, False) | (rows & ~np.isnan(et))
-        fitted_with = {found.radiation for found in chosen} - {"", days.terms.procedures.radiation}
-        if fitted_with and "rs" in method.uses.split():
-            self._log.warn(
-                f'The coefficients were fitted with the radiation source "{min(fitted_with)}". '
-                "Choose the same under Radiation."
-            )
+        warn_of_other_conditions(chosen, days, method, et, self._log)
         return et
+
+    def _as_fitted(
+        self, days: StationDays, chosen: Sequence[CoefficientSet], method: Method
+    ) -> StationDays:
+        """The days under the settings of the fit, since its coefficients have absorbed them."""
+        now, changes = days.terms.procedures, {}
+        for name in SETTINGS:
+            given = getattr(self._given, name)
+            stored = [found.settings.get(name) for found in chosen]
+            if name.startswith("angstrom"):
+                changes[name] = self._angstrom(chosen, name, getattr(now, name))
+            elif len(set(stored)) > 1:
+                self._log.warn(
+                    f"The coefficients were fitted with several values of {name.upper()}."
+                )
+            elif stored[0] not in (None, given):
+                changes[name] = type(given)(stored[0]) if isinstance(given, bool) else stored[0]
+                self._log.note(
+                    f"{method.title} was calibrated with {name.upper()} = {stored[0]:g}, and was "
+                    "computed with the same."
+                )
+        if not any(found.settings or not found.reference for found in chosen):
+            self._log.note(
+                "The coefficient table is of version 1, which does not record its time step or "
+                "settings such as KRS. Use the same as in the calibration."
+            )
+        if all(np.array_equal(value, getattr(now, name)) for name, value in changes.items()):
+            return days
+        return replace(days, terms=DailyTerms(days.terms.records, replace(now, **changes)))
+
+    def _angstrom(self, chosen: Sequence[CoefficientSet], name: str, fitted: Array) -> Array:
+        """A fit to measured radiation takes the fitted pair, and a fit to sunshine its own pair."""
+        measured = {found.station for found in self._sets if found.method == ANGSTROM_FIT}
+        own = []
+        for found in chosen:
+            if found.inputs is None:
+                is_own = found.radiation == "angstrom" or found.station not in measured
+            else:
+                is_own = "rs_from_sunshine" in found.inputs
+            own.append(found.settings.get(name, getattr(self._given, name)) if is_own else None)
+        if None not in own:
+            return self._by_row(own)  # type: ignore[arg-type]
+        by_row = np.array(own, float)[self._stations]
+        return fitted if np.isnan(by_row).all() else np.where(np.isnan(by_row), fitted, by_row)
 
     def _chosen(self, method: str) -> list[CoefficientSet]:
         candidates = [found for found in self._sets if found.method == method]

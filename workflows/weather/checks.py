@@ -16,6 +16,7 @@ from ...formats.schemas.weather_times import interval_ends
 from ...formats.tables.columns import with_columns
 from ...science import solar
 from ...science.arrays import Array
+from .suspects import SUSPECTS, find_suspects
 
 _TEMPERATURE = (-90, 60, "degC")
 _HUMIDITY = (0, 105, "%")  # sensors overshoot in fog
@@ -81,6 +82,11 @@ def find_faults(weather: pd.DataFrame) -> Faults:
     return faults
 
 
+def find_all_faults(weather: pd.DataFrame) -> Faults:
+    """The rows of `find_faults`, and those that are only suspect. Give it the whole record."""
+    return {**find_faults(weather), **find_suspects(weather, day_numbers(weather))}
+
+
 def without_faults(weather: pd.DataFrame, faults: Faults) -> Checked:
     """The table with impossible values emptied, the others brought into range, and both flagged."""
     invalid = np.zeros(len(weather), bool)
@@ -96,6 +102,7 @@ def without_faults(weather: pd.DataFrame, faults: Faults) -> Checked:
                 changed[name] if name in changed else values(weather, name), *limits
             )
             flags[flag] = faults[flag]
+    flags |= {flag: rows for flag, rows in faults.items() if flag in SUSPECTS}
     if flags:
         weather = with_columns(weather, flags=add_flags(weather["flags"], flags), **changed)
     return Checked(weather, invalid)
@@ -108,14 +115,23 @@ def report_faults(weather: pd.DataFrame, faults: Faults, log: Log) -> None:
                 f"{rows.sum()} of {len(rows)} weather rows have {_FAULTS[flag].cause}, first at "
                 f"{place_of(weather, int(rows.argmax()))}. They were not used (flag {flag})."
             )
+        elif flag in SUSPECTS:
+            seen, advice = SUSPECTS[flag]
+            log.warn(
+                f"{seen} in {rows.sum()} of {len(rows)} weather rows, first at "
+                f"{place_of(weather, int(rows.argmax()))}. {advice}. The values were kept (flag "
+                f"{flag})."
+            )
         else:
             name = flag.removesuffix("_limited")
             log.note(f"{rows.sum()} values of {name} just beyond its range were set to the limit.")
 
 
 def check_weather(weather: pd.DataFrame, log: Log) -> Checked:
-    """Empty, flag and report every impossible value of a table from `as_weather`."""
-    faults = find_faults(weather)
+    """Empty, flag and report every impossible value of a table from `as_weather`, and flag the
+    suspect ones.
+    """
+    faults = find_all_faults(weather)
     report_faults(weather, faults, log)
     return without_faults(weather, faults)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from ...formats.raster.grid import Grid, Window
 from ...science.arrays import Array
 from ...science.geodesy import kilometres
 from ...science.lattice import bilinear, inverse_distance
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NODE_SPACING = 32  # pixels
 FAR_KM = 50
@@ -95,6 +99,23 @@ def stations_in_reach(grid: Grid, longitudes: Array, latitudes: Array, log: Log)
     if nearest > FAR_KM:
         log.warn(f"The nearest weather station is {nearest:.0f} km from the map.")
     return distance <= TOO_FAR_KM
+
+
+def warn_of_far_stand_ins(
+    grid: Grid, sites: pd.DataFrame, has_value: Array, when: str, log: Log
+) -> None:
+    """Warn of days on which only far stations have a value. `has_value` is days by `sites`."""
+    distance = kilometres_from(grid, sites["longitude"].to_numpy(), sites["latitude"].to_numpy())
+    by_day = np.where(has_value, distance, np.inf)
+    nearest = by_day.min(axis=1)
+    is_far = np.isfinite(nearest) & (nearest > max(FAR_KM, 1.5 * distance.min()))
+    if is_far.any():
+        day, names = int(np.argmax(np.where(is_far, nearest, 0))), sites["station"].to_numpy()
+        log.warn(
+            f'"{names[distance.argmin()]}" has no weather {when.format(days=is_far.sum())}, and '
+            f'"{names[by_day[day].argmin()]}", {nearest[day]:.0f} km away, stands in for it. Its '
+            "weather may be quite different. Fill the gap, or leave that station out."
+        )
 
 
 def _nodes(start: int, count: int, origin: float) -> tuple[Array, Array]:

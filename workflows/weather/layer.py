@@ -16,7 +16,7 @@ from ...formats import dates
 from ...formats.schemas.weather import WEATHER_COLUMNS, as_weather, is_monthly, is_sub_daily, values
 from ...science.arrays import Array
 from . import steps
-from .checks import Checked, Faults, find_faults, report_faults, without_faults
+from .checks import Checked, Faults, find_all_faults, find_faults, report_faults, without_faults
 
 if TYPE_CHECKING:
     from ...formats.raster.grid import Grid
@@ -158,7 +158,7 @@ def read_weather(table: WeatherLike, log: Log | None = None) -> Weather:
     if not isinstance(table, Weather):
         messages = Log()
         parsed = as_weather(table, messages)
-        table = Weather(parsed, find_faults(parsed), messages)
+        table = Weather(parsed, find_all_faults(parsed), messages)
     if log:
         log.repeat(table.messages)
     return table

@@ -45,6 +45,7 @@ def reference_of(days: StationDays, log: Log) -> pd.DataFrame:
         "alfalfa_ratio_default": given & np.isnan(ratio),
     }
     report_flags(flags, log)
+    _compare_supplied(days, supplied, grass, log)
     return table[[*SITE_COLUMNS, "date"]].assign(
         tmax=np.array(terms.records.tmax),
         tmin=np.array(terms.records.tmin),
@@ -57,3 +58,38 @@ def reference_of(days: StationDays, log: Log) -> pd.DataFrame:
         grass=np.where(given, supplied, grass),
         alfalfa=np.where(given, supplied * first_known(ratio, USUAL_ALFALFA_RATIO), alfalfa),
     )
+
+
+def _compare_supplied(days: StationDays, supplied: Array, computed: Array, log: Log) -> None:
+    """A supplied ETo may be in inches, be for alfalfa, or hold 0 for a missing day."""
+    if np.isnan(supplied).all():
+        return
+    # Without weather to compute from, FAO-56's table 2 puts ETo at 20 to 55 % of Ra.
+    rough = first_known(computed, 0.408 * 0.3 * days.terms.ra)
+    is_rough = np.isnan(computed) | days.terms.substituted
+    for station, rows in days.stations.items():
+        known = np.isfinite(supplied[rows] + rough[rows]) & (rough[rows] > 1)
+        if not known.any():
+            continue
+        theirs, ours = supplied[rows][known], rough[rows][known]
+        most = (
+            3
+            if np.isnan(computed[rows][known]).any()
+            else 1.8
+            if is_rough[rows][known].any() or known.sum() < 20
+            else 1.25
+        )
+        far = (theirs < ours / (2 * most)) | (theirs > ours * 2 * most)
+        if not 1 / most < theirs.sum() / ours.sum() < most:
+            log.warn(
+                f'At station "{station}" supplied_eto is {theirs.mean():.2f} mm/day, where its own '
+                f"weather gives about {ours.mean():.1f}. The supplied values were used. Check that "
+                "they are grass reference ET in mm/day, and that 0 does not stand for a missing "
+                "day."
+            )
+        elif (far := far & (ours > 2) & (~is_rough[rows][known] | (theirs <= 0))).any():
+            log.warn(
+                f'At station "{station}" supplied_eto is far from what its own weather gives on '
+                f"{far.sum()} days, such as {theirs[far][0]:.1f} for {ours[far][0]:.1f} mm. The "
+                "supplied values were used. Leave a missing day empty, and not 0."
+            )
