@@ -54,12 +54,14 @@ def _error_to_expect(page: Page, result: EtMap) -> None:
         scores = {row["model"]: row for row in csv.DictReader(file)}
     row, name = scores.get(result.model), model_named(result.model).name
     page.heading("The error to expect")
-    if row is None or result.unmeasured:
-        changes = f" with {listed(result.unmeasured, 8)}" if result.unmeasured else ""
+    if row is None:
+        page.text(f"The error of {name} was not measured. Check the map against local data.")
+        return
+    if result.unmeasured:
         page.text(
-            f"This report has no measured error for {name}{changes}. The manual's page \"How far "
-            "to "
-            'trust the maps" has those that were measured. Check the map against local data.'
+            f"The error of {name} was measured with the default settings. This map differs from "
+            f"them in {listed(result.unmeasured, 8)}, so that figure does not hold for it. Check "
+            "the map against local data."
         )
         return
     page.text(

@@ -21,6 +21,12 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def cases(data):
+    """The folder of reproduced faults beside the real data, which is also read in place."""
+    return data.parent / "cases"
+
+
+@pytest.fixture(scope="session")
 def qgis_app(tmp_path_factory):
     """A real QGIS with a scratch profile, the Processing framework and our provider."""
     pytest.importorskip("qgis")  # the other test beds have none

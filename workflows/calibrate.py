@@ -144,7 +144,7 @@ def _estimates(
 def _held_out(
     raws: Mapping[Method, Array], samples: Sequence[_Sample], results: _FitResults
 ) -> list[Array]:
-    """For each sample, the held-out rows that all its methods have, so that they can be compared."""
+    """For each sample, the held-out rows that all its methods have."""
     found = []
     for site, rows, train in samples:
         has_value = {method: ~np.isnan(raw[rows]) & ~train for method, raw in raws.items()}

@@ -124,7 +124,9 @@ def _by_day(
     if local.covers(ANGSTROM_FIT):
         flags["angstrom_calibrated"] = flags.get("rs_from_sunshine", False)
     if sets:
-        _report_calibrated(list(computed), local, np.any(flags.get("angstrom_calibrated")), log)
+        _report_calibrated(
+            list(computed), local, np.any(flags.get("angstrom_calibrated", False)), log
+        )
     report_flags(flags, log)
     return et, add_flags(days.weather["flags"], {**flags, **local.flags})
 

@@ -200,7 +200,7 @@ def _open_archive(path: Path) -> Delivery:
             members = [] if _starts_with_too_many(path) else call(gdal.ReadDirRecursive, root)
             if not 0 < len(members) <= MAX_MEMBERS:
                 raise InputError(
-                    f"{path} holds more than {MAX_MEMBERS} files, which is the limit. Choose the "
+                    f"{path} holds too many files: the limit is {MAX_MEMBERS}. Choose the "
                     "archive of one scene."
                 )
             members = [name for name in members if ".." not in name.replace("\\", "/").split("/")]

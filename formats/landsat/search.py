@@ -14,6 +14,7 @@ from .delivery import MTL_NAME, images_among, is_archive, mtl_beside
 from .loose_files import loose_scenes
 
 _PRODUCT = r"(L[COTE]0\d_L\w{3}_\d{6}_\d{8}_\d{8}_\d\d_\w\w|L[COTE]\d{14}[A-Z]{3}\d\d)"
+_BAND = re.compile(rf"{_PRODUCT}_\w*B\d\w*\.tiff?", re.IGNORECASE)
 _UNREADABLE = re.compile(rf"{_PRODUCT}.*\.(zip|7z|rar|bz2?|part|crdownload)", re.IGNORECASE)
 
 
@@ -70,6 +71,12 @@ def _downloads(place: Path, names: list[str]) -> Iterator[Download]:
         fault = "is not a .tar or .tar.gz. Unpack it or, if it is unfinished, fetch it again."
         yield Download((place / name,), f"{place / name} {fault}")
     images = images_among({name: str(place / name) for name in names})
-    for name in loose_scenes(images):
-        if mtl_beside(name, names) is None:
-            yield Download((place / name,))
+    loose = list(loose_scenes(images))
+    yield from (Download((place / name,)) for name in loose if mtl_beside(name, names) is None)
+    few = {match[1].upper(): name for name in images if (match := _BAND.fullmatch(name))}
+    for product, name in sorted(few.items()):
+        if mtl_beside(name, names) is None and not any(product in one.upper() for one in loose):
+            fault = (
+                f"{place} holds some bands of {product}, but not its MTL file or the other bands."
+            )
+            yield Download((place / product,), fault)

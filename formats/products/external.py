@@ -175,7 +175,7 @@ class _Family:
         elif (
             is_stated(stated)
             and not self._depth
-            and quantity in ("", "eta")
+            and quantity in ("", "eta", "reference")
             and given.expected in (None, "eta")
         ):
             quantity, meaning = "other", f'values in "{stated}"'
@@ -187,7 +187,12 @@ class _Family:
                     f"read as {QUANTITIES[chosen].title}, because RASTER_UNIT says so."
                 )
             return chosen, ""
-        if quantity in ("other", "reference"):
+        if quantity == "reference":
+            self._log.warn(
+                f"{self._names}: by its name this is reference ET, not the water that fields used."
+            )
+            return "eta", ""
+        if quantity == "other":
             self._log.warn(
                 f"{self._names}: by its name or tags this is {meaning}, and not mm of actual ET. "
                 f"It gives no mm or m3. If that is wrong, rename it or {_SET_UNIT}."

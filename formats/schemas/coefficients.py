@@ -133,6 +133,7 @@ def _set_of(row: Mapping[str, Any], place: str, log: Log) -> CoefficientSet:
         log.warn(f"{place} has no {', '.join(lacking)}, so the standard value was used.")
     if row["station"].lower() != POOLED and not {"latitude", "longitude"} <= set(numbers):
         log.warn(f'{place} has no position, so it cannot serve a neighbour of "{row["station"]}".')
+    given: dict[str, Any]
     given = {k: numbers[k] for k in ("slope", "intercept", "latitude", "longitude") if k in numbers}
     given |= {name: row.get(name, "").lower() for name in ("radiation", "step")}
     return CoefficientSet(

@@ -165,7 +165,7 @@ def _one_spelling(names: Array, times: Array | None) -> Array:
     texts, index = distinct_texts(names)
     by_count = np.argsort(np.bincount(index), kind="stable")
     commonest = {_key(texts[i]): i for i in by_count}
-    chosen = [commonest[_key(text)] for text in texts]
+    chosen = [commonest.get(_key(text), own) for own, text in enumerate(texts)]
     for own, other in enumerate(chosen):
         if own != other and times is not None and (texts[own] + texts[other]).isdigit():
             is_another = np.isin(times[index == own], times[index == other]).mean() > 0.5

@@ -56,7 +56,8 @@ def test_large_fields_agree_with_zonal_statistics(run, tmp_path):
 def test_no_data_or_a_crs_that_only_the_layer_knows_is_warned_of(run, tmp_path):
     layer = QgsRasterLayer(str(save(tmp_path / "eta_2020-06-01.tif", np.float32([[0, 4]]))))
     fields = save_layer(tmp_path / "f.gpkg", shapes_of(box(0, 0, 2, 1)))
-    assert not run("fieldet", RASTERS=[layer], FIELDS=fields, OUTPUT=TEMPORARY).warnings
+    plain = run("fieldet", RASTERS=[layer], FIELDS=fields, OUTPUT=TEMPORARY).warnings
+    assert not [text for text in plain if "properties" in text]
     layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0, 0)])
     layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32601"))
     (warning,) = run("fieldet", RASTERS=[layer], FIELDS=fields, OUTPUT=TEMPORARY).warnings
@@ -67,3 +68,33 @@ def test_the_order_of_the_units_is_kept(qgis_app):
     fieldet = qgis_app.processingRegistry().algorithmById("etkit:fieldet")
     options = ["Automatic", "ET in mm/day", "ET in mm over the raster's period", "ET fraction"]
     assert fieldet.parameterDefinition("RASTER_UNIT").options() == options
+
+
+@pytest.mark.parametrize("name", ["farm.kml", "wells_first.kmz"])
+def test_every_folder_of_a_kml_file_is_measured(run, cases, name):
+    folder = cases / "rasters" / "kml_folders"
+    result = run(
+        "fieldet", RASTERS=[folder / "eta_2022-06-15.tif"], FIELDS=folder / name, OUTPUT=TEMPORARY
+    )
+    table = result.table("OUTPUT")
+    assert (list(table["et_mm"]), table["Name"].nunique()) == ([5] * 5, 5)
+
+
+@pytest.mark.parametrize(
+    ("raster", "options", "mm"),
+    [
+        ("netcdf/E_2022_GLEAM_v4.2a.nc", {}, 3.5),
+        ("netcdf/E_2022_lon_first.nc", {}, 3.5),
+        ("zero_fill/eta_l7_2012-08-04.tif", {"ZERO_IS_NODATA": True}, 6.4),
+    ],
+)
+def test_external_rasters_reach_the_job(run, cases, raster, options, mm):
+    folder = cases / "rasters"
+    result = run(
+        "fieldet",
+        RASTERS=[folder / raster],
+        FIELDS=folder / "field.geojson",
+        OUTPUT=TEMPORARY,
+        **options,
+    )
+    assert list(result.table("OUTPUT")["et_mm"]) == pytest.approx([mm], abs=0.001)

@@ -120,3 +120,9 @@ def test_a_scene_of_another_day_stops_and_leaves_nothing(data, talca, run, tmp_p
     with pytest.raises(QgsProcessingException, match="no record for 2014-03-10"):
         run("landsatet", **inputs, ETA=tmp_path / "eta.tif", REPORT=tmp_path / "report.html")
     assert [path.name for path in tmp_path.iterdir()] == ["weather.csv"]
+
+
+def test_a_stack_takes_its_overpass_time(run, cases, tmp_path):
+    stack = cases / "rasters" / "stack_scaled" / "coast_2020-09-27.tif"
+    run("landsatsurface", SCENE=stack, OVERPASS="2020-09-27T12:10+01:00", LST=tmp_path / "lst.tif")
+    assert read_info(tmp_path / "lst.tif").acquired.isoformat() == "2020-09-27T11:10:00+00:00"

@@ -13,6 +13,7 @@ from etkit.formats.raster.info import read_info
 from etkit.formats.raster.reading import Raster
 from etkit.science.map_settings import MapSettings, SebalSettings, SsebopSettings
 from etkit.tests.rasters import read
+from etkit.tests.scenes import mtl_of
 from etkit.tests.series import (
     assert_holds,
     band_of,
@@ -222,7 +223,7 @@ def test_without_a_qa_band_the_stated_cloud_cover_counts(sample, scenes, series)
 
 def test_a_scene_far_from_the_weather_does_not_stretch_the_grid(data, sample, scenes, series):
     copy_scene(sample.scene, scenes)
-    copy_scene(data / "scenes" / "talca_l7", scenes / "talca")
+    copy_scene(mtl_of(data / "scenes" / "talca_l7"), scenes / "talca")
     result = series()
     assert "No weather station lies within" in result.summary["reason"][0]
     assert result.grid.window.shape == (270, 360)

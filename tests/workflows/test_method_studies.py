@@ -32,7 +32,9 @@ def test_the_pair_that_made_the_observations_ranks_first():
     assert len(table) == 3 * 13 * 6
     first = table.iloc[0]
     assert list(first[["station", "method", "radiation", "rank"]]) == ["all", "turc", "black", 1]
-    expected = stats.ttest_1samp(noise[made["eto_turc"].notna()], 0)
+    others = (Procedures(radiation=model) for model in set(table["radiation"]))
+    each = [reference_et(NETWORK, ["turc"], procedures=one)["eto_turc"] for one in others]
+    expected = stats.ttest_1samp(noise[np.isfinite(sum(each))], 0)
     assert first["t"] == pytest.approx(abs(expected.statistic))
     assert first["significant"] == ("yes" if expected.pvalue < 0.05 else "no")
 

@@ -188,7 +188,7 @@ def test_polar_night_and_midnight_sun_give_finite_et():
     assert found.loc[1, "eto_fao56"] < 0 == clipped.loc[1, "eto_fao56"]
     night = reference_et(hours("2015-12-21").assign(latitude=70, rs=0))
     assert night["eto_asce"].notna().all()
-    assert set(night["flags"]) == {"night_ratio_default"}
+    assert set(night["flags"]) == {"night_ratio_default", "too_warm;night_ratio_default"}
 
 
 def test_a_named_radiation_source_is_never_replaced_by_another():

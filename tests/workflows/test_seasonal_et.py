@@ -72,7 +72,13 @@ def test_totals_equal_a_day_by_day_sum_whatever_the_clouds(tmp_path_factory, see
     reference = random.uniform(2, 9, 70)
     rasters = [etf(folder, *scene) for scene in zip(scene_days, fractions)]
     table, engine = weather(reference, range(70)), Engine(2, 2, 5)
-    result = season(folder, rasters, first, last, table, rule=rule, engine=engine)
+    try:
+        result = season(folder, rasters, first, last, table, rule=rule, engine=engine)
+    except InputError:
+        days = np.arange(first, last + 1)
+        whole = np.apply_along_axis(day_by_day, 0, fractions, scene_days, days, reference, rule)
+        assert np.isnan(whole).all()
+        return
     for path in (result.total, result.monthly[-1]):
         info = read_info(path)
         days = np.arange((info.date - DAY_0).days, (info.end_date - DAY_0).days + 1)

@@ -82,9 +82,12 @@ def find_faults(weather: pd.DataFrame) -> Faults:
     return faults
 
 
-def find_all_faults(weather: pd.DataFrame) -> Faults:
+def find_all_faults(weather: pd.DataFrame, *, is_measured: bool = False) -> Faults:
     """The rows of `find_faults`, and those that are only suspect. Give it the whole record."""
-    return {**find_faults(weather), **find_suspects(weather, day_numbers(weather))}
+    return {
+        **find_faults(weather),
+        **find_suspects(weather, day_numbers(weather), is_measured=is_measured),
+    }
 
 
 def without_faults(weather: pd.DataFrame, faults: Faults) -> Checked:
@@ -131,7 +134,7 @@ def check_weather(weather: pd.DataFrame, log: Log) -> Checked:
     """Empty, flag and report every impossible value of a table from `as_weather`, and flag the
     suspect ones.
     """
-    faults = find_all_faults(weather)
+    faults = find_all_faults(weather, is_measured=True)
     report_faults(weather, faults, log)
     return without_faults(weather, faults)
 

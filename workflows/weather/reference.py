@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...feedback import Log
 from ...formats.schemas.weather import SITE_COLUMNS, add_flags, values
-from ...science.arrays import first_known
+from ...science.arrays import Array, first_known
 from ...science.et_methods import METHODS
 from ...science.procedures import Procedures
 from .layer import WeatherLike, read_weather

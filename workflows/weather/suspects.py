@@ -6,6 +6,7 @@ The values are kept, since fog, calm and long cloud can be real. The limits are 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,10 +26,11 @@ from ...science.atmosphere import saturation_vapour_pressure
 # A sensor is stuck when it repeats one value for both this many rows and this many hours.
 _STUCK_ROWS, _STUCK_HOURS = 7, 24
 _MOVING = ("tmax", "tmin", "tair", "tdew", "rh", "rhmin", "ea", "wind", "rs", "supplied_eto")
+_NEAR_ZERO = 0.5
 _BRIGHT_SEASON = 15  # MJ/m2 of daily Ra
 _DULLEST_WEEK, _DULLEST_MONTH = 0.25, 0.3  # Rs/Ra of the best day in that time
 _NOON_HOURS = 8  # a day's radiation is about that of this many noon hours
-_WINDIEST = 7.5  # m/s at 2 m, as a station's median
+_WINDIEST = 6  # m/s at 2 m, as a station's median
 
 # By flag: what is seen in the rows, and what to check.
 SUSPECTS = {
@@ -65,9 +67,15 @@ SUSPECTS = {
 }
 
 
-def find_suspects(weather: pd.DataFrame, doy: Array) -> dict[str, Array]:
-    """By flag, the rows that look wrong now, or that were flagged when they were stored."""
-    found = dict(_stuck(weather, doy)) | dict(_misfits(weather, doy))
+def find_suspects(
+    weather: pd.DataFrame, doy: Array, *, is_measured: bool = False
+) -> dict[str, Array]:
+    """By flag, the rows that look wrong now, or that were flagged when they were stored.
+
+    One value throughout a station's record is taken as entered on purpose, such as a wind of
+    2 m/s, unless it is near 0 or the record `is_measured`.
+    """
+    found = dict(_stuck(weather, doy, is_measured)) | dict(_misfits(weather, doy))
     codes, texts = pd.factorize(weather["flags"].to_numpy())
     stored = [{flag.strip() for flag in text.split(FLAG_SEPARATOR)} for text in texts]
     for flag in set(SUSPECTS).intersection(set().union(*stored)):
@@ -75,13 +83,16 @@ def find_suspects(weather: pd.DataFrame, doy: Array) -> dict[str, Array]:
     return {flag: found[flag] for flag in SUSPECTS if flag in found and found[flag].any()}
 
 
-def _stuck(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
+def _stuck(weather: pd.DataFrame, doy: Array, is_measured: bool) -> Iterator[tuple[str, Array]]:
     stations, hours = station_numbers(weather), values(weather, "hours")
     for name in (name for name in _MOVING if name in weather):
         column = values(weather, name)
         starts = run_starts(stations, column)
         counts = np.diff(starts, append=len(column))
         is_long = (counts >= _STUCK_ROWS) & (np.add.reduceat(hours, starts) >= _STUCK_HOURS)
+        if not is_measured and is_long.any():
+            known = np.bincount(stations, ~np.isnan(column))[stations[starts]]
+            is_long &= (counts < known) | (np.abs(column[starts]) <= _NEAR_ZERO)
         stuck = np.repeat(is_long, counts)
         if name == "rs" and stuck.any():  # but for the polar night
             stuck &= solar.day_length(values(weather, "latitude"), doy) > 3
@@ -96,7 +107,7 @@ def _misfits(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
     # Months too, since a logger's unit may change in the middle of a record.
     months = run_starts(stations, weather["date"].to_numpy().astype("datetime64[M]"))
 
-    def over(runs: Array, reduce: np.ufunc, column: Array) -> Array:
+    def over(runs: Array, reduce: Any, column: Array) -> Array:
         return np.repeat(reduce.reduceat(column, runs), np.diff(runs, append=len(column)))
 
     def stays_below(column: Array, limit: float, runs: Array, days: float) -> Array:

@@ -94,7 +94,7 @@ def test_a_coefficient_table_of_version_1_keeps_opening():
 @pytest.mark.parametrize(
     ("column", "value", "message"),
     [
-        ("version", "2", "row 2 has version 2"),
+        ("version", "3", "row 2 has version 3"),
         ("a", "O.004", 'row 2, column "a": "O.004" is not a number'),
         ("use", "1", "a second set for hargreaves"),
         ("use", "maybe", "must be 1 or 0"),

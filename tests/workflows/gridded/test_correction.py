@@ -46,7 +46,10 @@ def test_corrections_fitted_at_the_station_are_applied_elsewhere_by_month(file, 
     np.testing.assert_allclose(
         (after["wind"] / before["wind"])[[0, 40, 65]], [0.5, 0.7, 0.6], atol=3e-3
     )
-    assert after["flags"][[0, 65]].tolist() == ["corrected", "corrected;corrected_by_whole_overlap"]
+    flags = after["flags"].str.replace(
+        r";stuck_\w+", "", regex=True
+    )  # the invented grid is constant
+    assert flags[[0, 65]].tolist() == ["corrected", "corrected;corrected_by_whole_overlap"]
     assert result.weather["station"].nunique() == 1
     assert any("in month 8" in text for text in log.warnings)
     assert BIAS_WARNING not in log.warnings

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from etkit.errors import InputError
 from etkit.feedback import Log
 from etkit.formats.geometry import read_shapes
 from etkit.formats.raster.info import read_info
@@ -43,9 +44,11 @@ def test_meads_gap_of_64_days_is_named_and_that_of_48_is_bridged(mead, tmp_path)
     fractions, log = [tmp_path / f"{scene.stem}.tif" for scene in scenes], Log()
     for scene, path in zip(scenes, fractions):
         landsat_et(scene, weather, {"etf": path}, "ssebop")
-    season = seasonal_et(
-        fractions, weather, "2001-06-10", "2001-09-30", tmp_path / "t.tif", log=log
-    )
+    job = fractions, weather, "2001-06-10", "2001-09-30", tmp_path / "t.tif"
+    with pytest.raises(InputError, match=r"No pixel has a total.*2001-08-13 is 64 days"):
+        seasonal_et(*job)
+    assert not (tmp_path / "t.tif").exists()
+    season = seasonal_et(*job, monthly_folder=tmp_path / "months", log=log)
     assert np.isnan(read(season.total)).all()
     assert (season.periods["valid_share"] > 0.9).tolist() == [False, False, False, False, True]
     assert "2001-06-10 and 2001-08-13 is 64 days" in " ".join(log.warnings)

@@ -53,9 +53,9 @@ def test_a_job_reads_a_table_once_and_read_weather_not_at_all(
     job, sample, table, fraction, tmp_path, monkeypatch
 ):
     weather, parsed, checked = read_weather(table), [], []
-    parse, check = layer.as_weather, layer.find_faults
+    parse, check = layer.as_weather, layer.find_all_faults
     monkeypatch.setattr(layer, "as_weather", lambda t, log: parsed.append(t) or parse(t, log))
-    monkeypatch.setattr(layer, "find_faults", lambda t: checked.append(t) or check(t))
+    monkeypatch.setattr(layer, "find_all_faults", lambda t: checked.append(t) or check(t))
 
     def recorded_rows_checked():  # days and months that were joined from them are new rows
         return sum((rows["hours"] == 1).sum() for rows in checked)
@@ -89,7 +89,8 @@ def test_faults_follow_their_rows_into_a_table_of_mixed_steps():
     bright = hours(count=48).assign(rs=[1.0] * 24 + [3.0] * 24)  # 72 MJ/m2 on the second day
     daily = read_weather(pd.concat([recorded, bright])).daily
     assert list(daily.table["station"]) == ["Abadeh", "Mashhad", "Mashhad", "Zabol", "Zabol"]
-    assert list(daily.checked.weather["flags"]) == ["", "", "impossible_rs", "", "impossible_rhmax"]
+    flags = ["", "stuck_rs", "stuck_rs;impossible_rs", "", "impossible_rhmax"]
+    assert list(daily.checked.weather["flags"]) == flags
     assert daily.table["rhmax"][4] == 140
     assert np.isnan(daily.checked.weather["rhmax"][4])
 
