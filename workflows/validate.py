@@ -38,6 +38,7 @@ from .settings import (
 LEAST_DAYS_OBSERVED = 0.8  # of a raster's period
 NDVI_REACH = 8  # days; half a Landsat cycle
 FEW_PAIRS = 10
+UNLIKE = 2.2  # times; a wrong unit is likelier than such an error of the maps
 
 _KEY = ["model", "site", "place", "first", "last"]
 _NO_RASTER = "no raster has that date"
@@ -298,6 +299,12 @@ def _report(pairs: pd.DataFrame, dropped: pd.DataFrame, unused: dict[str, int], 
     for reason, count in unused.items():
         tell = log.note if reason == _NO_RASTER else log.warn
         tell(f"{count} observations were not used, since {reason}.")
+    measured, mapped = pairs["observed"].mean(), pairs["estimated"].mean()
+    if mapped > 1 and not mapped / UNLIKE < measured < mapped * UNLIKE:
+        log.warn(
+            f"The observations average {measured:.2f} and the maps {mapped:.2f} mm/day. Check that "
+            "the observations are ET in mm/day, and not inches, MJ/m2 or negative for a loss."
+        )
     single_days = pairs[pairs["date"].to_numpy() == pairs["end_date"].to_numpy()]
     cases = {
         frozenset(zip(own["site"], own["date"].to_numpy().tolist()))

@@ -107,7 +107,7 @@ def undescribed_scene(delivery: Delivery, overpass: dt.datetime | None) -> Scene
         warnings.append(
             f"There is no MTL file, so the overpass was estimated from the orbit: "
             f"{overpass:%Y-%m-%d %H:%M} UTC, which is the morning of {local:%Y-%m-%d} there. It "
-            "can be half an hour off. If you know the time, give it (OVERPASS)."
+            "can be half an hour off or more. If you know the time, give it (OVERPASS)."
         )
     utc = overpass.replace(tzinfo=overpass.tzinfo or dt.timezone.utc).astimezone(dt.timezone.utc)
     doy = utc.timetuple().tm_yday

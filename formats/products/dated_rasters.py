@@ -117,6 +117,16 @@ def _ours(path: str, info: RasterInfo, log: Log) -> DatedRaster:
             f"{source.name} was saved again with 0 as its no-data value, so land without ET is "
             "missing from it, and means read too high. Clip it again with -9999 as no-data."
         )
+    if source.dtype.kind != "f" and quantity in ("eta", "etf") and source.scale == 1:
+        log.warn(
+            f"{source.name} was saved again as whole numbers, so its values were rounded or "
+            "rescaled. Use the file as ETkit wrote it, or save it as Float32."
+        )
+    if source.nodata is None and quantity in ("eta", "etf"):
+        log.warn(
+            f"{source.name} was saved again without a no-data value. If its gaps now hold 0, they "
+            "count as land without ET. Clip it again with -9999 as no-data."
+        )
     if source.bands > 1:
         log.warn(f"{source.name} has {source.bands} bands without dates. Only the first is used.")
     return raster

@@ -78,6 +78,7 @@ _MONTH = r"(0[1-9]|1[0-2])"
 _DATE = _YEAR + r"[-_.]?" + _MONTH + r"[-_.]?([0-2]\d|3[01])"
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WORDY_DATE = rf"(?i)(?<![^\W_])(\d\d?)[-_. ]?({'|'.join(_MONTH_NAMES)})[a-z]*[-_. ]?{_YEAR}(?!\d)"
+_WORDY_MONTH = rf"(?i)(?<![^\W_])()({'|'.join(_MONTH_NAMES)})(?:[a-z]*(?:ary|ch|il|ust|ber)|e|y|t)?[-_. ]?{_YEAR}(?![-_.]?\d)"
 _WAPOR = r"(?:aeti|ret|pcp|npp|[-_][eti])[-_]"
 _LANDSAT = r"l[cotem]0\d_\w{4}_(?P<path>\d{3})\d{3}_"
 # A name is read by the first rule that matches it: products' own spellings, then plain dates.
@@ -119,7 +120,7 @@ _SAYS_PERIOD = {
 
 def read_name(name: str) -> Named:
     """The period, content and series of a raster, from a file name without its extension."""
-    name = re.sub(_WORDY_DATE, _in_digits, name)
+    name = re.sub(_WORDY_MONTH, _in_digits, re.sub(_WORDY_DATE, _in_digits, name))
     text, product = name.lower(), product_in(name)
     content, written = content_in(name, product), _WRITTEN_UNIT.search(text)
     named = Named(
@@ -190,7 +191,7 @@ def unit_in(text: str) -> str:
 
 def _in_digits(date: re.Match[str]) -> str:
     day, month, year = date.groups()
-    return f"{year}-{_MONTH_NAMES.index(month.lower()) + 1:02}-{day:0>2}"
+    return f"{year}-{_MONTH_NAMES.index(month.lower()) + 1:02}" + (f"-{day:0>2}" if day else "")
 
 
 def _other_date(rest: str) -> str:

@@ -12,6 +12,7 @@ from etkit import (
     MapSettings,
     SebalSettings,
     SurfaceLayers,
+    calibrate,
     field_et,
     import_weather,
     landsat_et,
@@ -89,6 +90,13 @@ def since(table, day, **changes):
         (lambda t: since(t, "2023-05-01", rs=t["rs"] / 3.6), "in 28 of 33 weather rows.*kWh"),
         (lambda t: t.assign(rh=t["rh"] / 100), "probably a fraction"),
         (lambda t: t.assign(wind=t["wind"] * 3.6), "km/h"),
+        (lambda t: t.assign(wind=t["wind"] / 10), "usual wind is below"),
+        (lambda t: t.assign(wind=t["wind"].mask(t.index % 3 == 0, 0)), "wind of exactly 0"),
+        (lambda t: t.assign(wind=t["wind"].mask(t.index == 40, 49)), "missing-value code"),
+        (lambda t: t.assign(rs=t["rs"] * 0.55), "far below that of a clear day"),
+        (lambda t: t.assign(rs=t["rs"].mask(t.index == 40, 0)), "exactly 0 .* in 1 of 33"),
+        (lambda t: t.assign(rh=t["rh"].mask(t.index == 40, 0)), "exactly 0 .* in 1 of 33"),
+        (lambda t: t.assign(tmin=t["tmax"]), "tmax equals tmin"),
         (lambda t: t.assign(ea=7.5), "above saturation"),
         (lambda t: t.assign(rhmax=t["rh"] - 5, rhmin=t["rh"] + 20), "swapped"),
         (lambda t: t.drop(columns="rs").assign(sunshine=t["rs"] / 35), "where hours are needed"),
@@ -203,6 +211,9 @@ def test_our_own_rasters_are_screened(sample, maps, hourly, season, tmp_path):
     assert "impossible values" in told(field_et, [tmp_path / "clip.tif"], sample.fields)
     gdal.Translate(str(tmp_path / "zero.tif"), str(maps["eta"][0]), noData=0)
     assert "0 as its no-data value" in told(field_et, [tmp_path / "zero.tif"], sample.fields)
+    assert "without a no-data value" in told(field_et, [tmp_path / "clip.tif"], sample.fields)
+    gdal.Translate(str(tmp_path / "int.tif"), str(maps["eta"][0]), outputType=gdal.GDT_Int16)
+    assert "whole numbers" in told(field_et, [tmp_path / "int.tif"], sample.fields)
     gdal.Translate(str(tmp_path / "big.tif"), str(maps["etf"][1]), scaleParams=[[0, 1, 0, 1000]])
     with pytest.raises(InputError, match="rescaled"):
         season(hourly, [tmp_path / "big.tif"])
@@ -247,3 +258,12 @@ def test_a_lack_of_memory_is_explained(daily, monkeypatch):
     monkeypatch.setattr("etkit.workflows.import_weather.open_table", lambda *_: bytearray(1 << 60))
     with pytest.raises(InputError, match="too little free memory"):
         import_weather(daily)
+
+
+@pytest.mark.parametrize(("factor", "is_told"), [(1, False), (1 / 25.4, True)])
+def test_observations_in_inches_are_told(sample, maps, daily, factor, is_told):
+    measured = pd.read_csv(sample.lysimeter_file)
+    measured["ET (mm)"] *= factor
+    assert ("inches" in told(validate, maps["eta"], measured, "Date", "ET (mm)")) == is_told
+    table = daily.assign(pan=reference_et(daily, ["fao56"])["eto_fao56"] * factor)
+    assert ("inches" in told(calibrate, table, ["hargreaves"], observed="pan")) == is_told

@@ -15,10 +15,10 @@ from .scene_inputs import SceneInputs
 
 FULL_CANOPY = 0.65  # NDVI
 LEAST_CANOPY = 20  # pixels
-CANOPY_LESS_AIR = (-12, 11)  # K; a watered crop at full cover stays within this of the air
+CANOPY_LESS_AIR = (-11, 11)  # K; a watered crop at full cover stays within this of the air
 MIDDAY = (9.5, 14.5)  # solar time
 EARLIEST_LANDSAT = 8.5  # solar time; SSEBop was made for Landsat, which often passes before 9:30
-SMALL_IMAGE = 40  # km2
+SMALL_IMAGE = 30  # km2
 _LATE_MORNING = 0.75  # of the way from the day's minimum to its maximum
 
 

@@ -32,9 +32,12 @@ class SeasonReference:
         near = read_weather(weather, log).near(grid, log=log)
         needed = _needed(near, days, span)
         within = needed.take((needed.days >= days[0]) & (needed.days <= days[-1]))
-        table = daily_reference(within, log) if len(within.table) else None
-        if table is None or not _has_both_ends(table, crop, days):
-            table = daily_reference(needed, log if table is None else Log())
+        told = Log()
+        table = daily_reference(within, told) if len(within.table) else None
+        if table is not None and _has_both_ends(table, crop, days):
+            log.repeat(told)
+        else:
+            table = daily_reference(needed, log)
         column, self.stations = pd.factorize(table["station"])
         daily = np.full((len(span), len(self.stations)), np.nan)
         daily[(dates.days_of(table["date"]) - span[0]).astype(int), column] = table[crop]

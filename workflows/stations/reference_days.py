@@ -67,6 +67,8 @@ def reference_days(
     days = station_days(weather, replace(procedures, radiation=AUTOMATIC), log)
     reference = _observations(weather.table[observed], log) if observed else days.estimate(_FAO56)
     is_penman = not observed or any(observed == m.column for m in METHODS.values() if m.surface)
+    if not is_penman:
+        _compare_with_fao56(reference, days.estimate(_FAO56), str(observed), log)
     if is_penman and not keep_substituted:
         reference = _without_substituted(reference, days, log)
     elif is_penman:
@@ -80,6 +82,16 @@ def candidate_methods(names: Sequence[str], reference: ReferenceDays) -> list[Me
     """The methods named, or else all that are not the reference under another name."""
     methods = methods_named(names)
     return [m for m in methods if names or not (m.surface and reference.is_penman_monteith)]
+
+
+def _compare_with_fao56(observed: Array, computed: Array, column: str, log: Log) -> None:
+    known = np.isfinite(observed + computed)
+    theirs, ours = observed[known].sum(), computed[known].sum()
+    if ours > 0 and not ours / 5 < theirs < 2.2 * ours:
+        log.warn(
+            f'The column "{column}" sums to {theirs / ours:.0%} of FAO-56 reference ET. Check that '
+            "it is in mm/day, and not in inches, MJ/m2 or mm per month."
+        )
 
 
 def _observations(column: pd.Series, log: Log) -> Array:

@@ -28,9 +28,14 @@ _STUCK_ROWS, _STUCK_HOURS = 7, 24
 _MOVING = ("tmax", "tmin", "tair", "tdew", "rh", "rhmin", "ea", "wind", "rs", "supplied_eto")
 _NEAR_ZERO = 0.5
 _BRIGHT_SEASON = 15  # MJ/m2 of daily Ra
-_DULLEST_WEEK, _DULLEST_MONTH = 0.25, 0.3  # Rs/Ra of the best day in that time
+_DULLEST_WEEK, _DULLEST_MONTH, _DULLEST_SEASON = (
+    0.25,
+    0.3,
+    0.45,
+)  # Rs/Ra of the best day in that time
 _NOON_HOURS = 8  # a day's radiation is about that of this many noon hours
-_WINDIEST = 6  # m/s at 2 m, as a station's median
+_WINDIEST, _CALMEST = 6, 0.3  # m/s at 2 m, as a station's median
+_STORM = 25  # m/s
 
 # By flag: what is seen in the rows, and what to check.
 SUSPECTS = {
@@ -45,7 +50,7 @@ SUSPECTS = {
         "Check their units, kPa and degC",
     ),
     "rs_low": (
-        "Radiation stays under a third of what the sun gives",
+        "Radiation stays far below that of a clear day",
         "It may be in kWh/m2 or per hour, where MJ/m2 over the row's time is needed",
     ),
     "sunshine_low": (
@@ -56,6 +61,20 @@ SUSPECTS = {
         f"The station's usual wind is above {_WINDIEST} m/s",
         "It may be in km/h, or from 10 m, where m/s at 2 m is needed",
     ),
+    "wind_low": (
+        f"The station's usual wind is below {_CALMEST} m/s",
+        "Check its unit and the anemometer, since ET reads far too low without wind",
+    ),
+    "wind_spike": (f"A day's mean wind is above {_STORM} m/s", "It may be a missing-value code"),
+    "zero_for_missing": (
+        "A whole day has exactly 0 for its radiation, its humidity or both its temperatures",
+        "If 0 stands for a missing value, leave the cell empty",
+    ),
+    "wind_zero": (
+        "A windy station has days with a wind of exactly 0",
+        "If 0 stands for a missing value, leave the cell empty",
+    ),
+    "no_range": ("tmax equals tmin", "They may be the day's mean, which lowers ET"),
     "too_warm": (
         "The air is too warm for its season",
         "Check the latitude, and that the temperature is not in degF",
@@ -103,7 +122,7 @@ def _stuck(weather: pd.DataFrame, doy: Array, is_measured: bool) -> Iterator[tup
 
 def _misfits(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
     stations, hours, ra = station_numbers(weather), values(weather, "hours"), _ra(weather, doy)
-    starts = run_starts(stations)
+    starts, is_day = run_starts(stations), ~is_sub_daily(weather)
     # Months too, since a logger's unit may change in the middle of a record.
     months = run_starts(stations, weather["date"].to_numpy().astype("datetime64[M]"))
 
@@ -139,7 +158,7 @@ def _misfits(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
         dull = stays_below(clearness, _DULLEST_WEEK, starts, 7) | stays_below(
             clearness, _DULLEST_MONTH, months, 20
         )
-        yield "rs_low", dull
+        yield "rs_low", dull | stays_below(clearness, _DULLEST_SEASON, starts, 60)
     if "sunshine" in weather:
         length = solar.day_length(values(weather, "latitude"), doy) + 0 * bright
         share = values(weather, "sunshine") / np.where(is_sub_daily(weather), hours, length)
@@ -150,6 +169,23 @@ def _misfits(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
             over(starts, np.add, hours * rows) for rows in (wind > _WINDIEST, wind >= 0)
         )
         yield "wind_high", (strong > known / 2) & (known >= 24 * 7) & (wind >= 0)
+        calm, breezy = (
+            over(starts, np.add, hours * rows) for rows in (wind < _CALMEST, wind > 1.5)
+        )
+        yield "wind_low", (calm > 0.75 * known) & (known >= 24 * 7) & (wind > 0)
+        is_still = is_day & (wind == 0)
+        is_often = over(starts, np.add, hours * is_still) > 0.1 * known
+        yield "wind_zero", is_still & is_often & (breezy > known / 2)
+        yield "wind_spike", is_day & (wind > _STORM) & (wind <= 75)
+    tmax, tmin = values(weather, "tmax"), values(weather, "tmin")
+    is_zero = (values(weather, "rs") == 0) & (ra > 8) | (tmax == 0) & (tmin == 0)
+    is_zero |= (values(weather, "rh") == 0) | (values(weather, "rhmax") == 0)
+    yield "zero_for_missing", is_zero & is_day
+    is_flat = is_day & (tmax == tmin) & (tmax != 0)
+    yield (
+        "no_range",
+        is_flat & (over(starts, np.add, 1.0 * is_flat) > over(starts, np.add, 0.1 * is_day)),
+    )
     too_warm = (warmth > warmest_air(ra)) & (warmth <= 60)
     often = over(starts, np.add, 1.0 * too_warm) > np.maximum(
         1, 0.02 * over(starts, np.add, 1.0 * np.isfinite(warmth))

@@ -189,7 +189,7 @@ def test_the_overpass_is_estimated_near_the_true_one_or_given(cases, data, copy,
 
 
 def test_a_folder_of_stacks_and_loose_bands_is_a_series(cases, copy, tmp_path):
-    weather = pd.concat([daily_weather(-3, 53.5, f"2020-09-{day}") for day in (11, 19, 27)])
+    weather = pd.concat([daily_weather(-3, 53.5, f"2020-09-{day}", rs=13) for day in (11, 19, 27)])
     copy("farm_20200911_{band}.tif", mtl=False, folder="all")
     copy(f"{ID}_{{band}}.TIF", folder="all")
     for name in ("farm_20200919.tif", "LC08_204023_20200927.tif"):
