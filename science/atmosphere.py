@@ -60,3 +60,8 @@ def latent_heat(temperature: Array) -> Array:
 def wind_at_2m(wind: Array, height: Array) -> Array:
     """Wind speed 2 m above grass in m/s, from a sensor at `height` m (FAO-56 eq. 47)."""
     return wind * np.where(np.equal(height, 2), 1, 4.87 / np.log(67.8 * height - 5.42))
+
+
+def warmest_air(ra: Array) -> Array:
+    """What air stays below, in degC, in a season with this daily Ra in MJ/m2 (ETkit's rule)."""
+    return 27 + 0.85 * ra

@@ -122,7 +122,7 @@ def _ours(path: str, info: RasterInfo, log: Log) -> DatedRaster:
             f"{source.name} was saved again as whole numbers, so its values were rounded or "
             "rescaled. Use the file as ETkit wrote it, or save it as Float32."
         )
-    if source.nodata is None and quantity in ("eta", "etf"):
+    if source.nodata is None and quantity in ("eta", "etf") and (source.sample(4) == 0).any():
         log.warn(
             f"{source.name} was saved again without a no-data value. If its gaps now hold 0, they "
             "count as land without ET. Clip it again with -9999 as no-data."

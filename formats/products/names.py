@@ -78,7 +78,10 @@ _MONTH = r"(0[1-9]|1[0-2])"
 _DATE = _YEAR + r"[-_.]?" + _MONTH + r"[-_.]?([0-2]\d|3[01])"
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WORDY_DATE = rf"(?i)(?<![^\W_])(\d\d?)[-_. ]?({'|'.join(_MONTH_NAMES)})[a-z]*[-_. ]?{_YEAR}(?!\d)"
-_WORDY_MONTH = rf"(?i)(?<![^\W_])()({'|'.join(_MONTH_NAMES)})(?:[a-z]*(?:ary|ch|il|ust|ber)|e|y|t)?[-_. ]?{_YEAR}(?![-_.]?\d)"
+_WORDY_MONTH = (
+    rf"(?i)(?<![^\W_])()({'|'.join(_MONTH_NAMES)})(?:[a-z]*(?:ary|ch|il|ust|ber)|e|y|t)?"
+    rf"[-_. ]?{_YEAR}(?![-_.]?\d)"
+)
 _WAPOR = r"(?:aeti|ret|pcp|npp|[-_][eti])[-_]"
 _LANDSAT = r"l[cotem]0\d_\w{4}_(?P<path>\d{3})\d{3}_"
 # A name is read by the first rule that matches it: products' own spellings, then plain dates.

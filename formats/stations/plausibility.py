@@ -8,7 +8,7 @@ import numpy as np
 
 from ...science import solar
 from ...science.arrays import Array
-from ...science.atmosphere import air_pressure, saturation_vapour_pressure
+from ...science.atmosphere import air_pressure, saturation_vapour_pressure, warmest_air
 from ..tables.units import KINDS, Unit
 from .records import Records
 from .variables import VARIABLES
@@ -118,11 +118,6 @@ def clearness(rs: Array, records: Records) -> float:
     most = ra / _NOON_HOURS * records.when.hours if records.is_sub_daily else ra
     usable = np.isfinite(rs) & (ra > 8)
     return _high(rs[usable] / most[usable]) if usable.any() else np.nan
-
-
-def warmest_air(ra: Array) -> Array:
-    """A rule of thumb, in degC, for what air stays below in a season with this daily Ra."""
-    return 27 + 0.85 * ra
 
 
 def _high(values: Array) -> float:

@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 from etkit.tests.rasters import save
@@ -60,7 +62,7 @@ def test_no_data_or_a_crs_that_only_the_layer_knows_is_warned_of(run, tmp_path):
     assert not [text for text in plain if "properties" in text]
     layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0, 0)])
     layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32601"))
-    (warning,) = run("fieldet", RASTERS=[layer], FIELDS=fields, OUTPUT=TEMPORARY).warnings
+    warning = run("fieldet", RASTERS=[layer], FIELDS=fields, OUTPUT=TEMPORARY).warnings[0]
     assert "set an additional no-data value and another CRS" in warning
 
 
@@ -70,9 +72,15 @@ def test_the_order_of_the_units_is_kept(qgis_app):
     assert fieldet.parameterDefinition("RASTER_UNIT").options() == options
 
 
+@pytest.fixture
+def copied(cases, tmp_path):
+    """QGIS writes statistics beside a raster that it opens, so it gets a copy."""
+    return lambda name: shutil.copytree(cases / "rasters" / name, tmp_path / name)
+
+
 @pytest.mark.parametrize("name", ["farm.kml", "wells_first.kmz"])
-def test_every_folder_of_a_kml_file_is_measured(run, cases, name):
-    folder = cases / "rasters" / "kml_folders"
+def test_every_folder_of_a_kml_file_is_measured(run, copied, name):
+    folder = copied("kml_folders")
     result = run(
         "fieldet", RASTERS=[folder / "eta_2022-06-15.tif"], FIELDS=folder / name, OUTPUT=TEMPORARY
     )
@@ -88,11 +96,11 @@ def test_every_folder_of_a_kml_file_is_measured(run, cases, name):
         ("zero_fill/eta_l7_2012-08-04.tif", {"ZERO_IS_NODATA": True}, 6.4),
     ],
 )
-def test_external_rasters_reach_the_job(run, cases, raster, options, mm):
-    folder = cases / "rasters"
+def test_external_rasters_reach_the_job(run, cases, copied, raster, options, mm):
+    folder, raster = cases / "rasters", copied(raster.partition("/")[0]).parent / raster
     result = run(
         "fieldet",
-        RASTERS=[folder / raster],
+        RASTERS=[raster],
         FIELDS=folder / "field.geojson",
         OUTPUT=TEMPORARY,
         **options,

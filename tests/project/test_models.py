@@ -12,6 +12,7 @@ from etkit.formats.raster.info import read_info
 from etkit.formats.raster.reading import Raster
 from etkit.plugin.chains import FOLDER
 from etkit.scripts import build_models, demo
+from etkit.scripts.qgis_process import QgisProcessError
 from etkit.tests.rasters import read
 from etkit.tests.shapes import save_layer
 from etkit.tests.support import table_of
@@ -131,14 +132,13 @@ def test_on_real_scenes_64_days_apart_the_gap_rule_speaks(run, qgis_process, dat
         "VALUE_FIELD": "et_closed",
         **outputs,
     }
-    qgis_process.run(SEASON, **values)
-    assert "2001-06-10 and 2001-08-13 is 64 days" in " ".join(qgis_process.log["warning"])
-    assert table_of(outputs["fields:OUTPUT"])["volume_m3"].isna().all()
-    pairs = table_of(outputs["validation:PAIRS"])
-    assert sorted(pairs["observed"]) == pytest.approx(sorted(towers["et_closed"]))
+    with pytest.raises(QgisProcessError, match="2001-06-10 and 2001-08-13 is 64 days"):
+        qgis_process.run(SEASON, **values)
 
     again = run(SEASON, MAX_GAP=64, **values)
     assert "0 mapped, 3 unchanged" in " ".join(again.notes)
+    pairs = table_of(outputs["validation:PAIRS"])
+    assert sorted(pairs["observed"]) == pytest.approx(sorted(towers["et_closed"]))
     totals = table_of(outputs["fields:OUTPUT"])["mean"]
     assert list(totals) == pytest.approx(means(outputs["season:TOTAL"], windows), abs=0.05)
     assert totals.between(250, 800).all()  # 113 days of maize

@@ -65,7 +65,10 @@ def test_each_package_is_small_and_says_what_belongs_in_it(layer):
         ("from etkit.formats import grid; grid.Grid", "etkit.formats.raster.grid"),
         ("import etkit.workflows.landscape as m; m.Landscape", "etkit.workflows.maps.scene_inputs"),
         ("from etkit.workflows.survey import *; Survey", "etkit.workflows.maps.candidate_pixels"),
-        ("from etkit.formats.landsat import open_scene", "etkit.formats.landsat.scene.open_scene"),
+        (
+            "from etkit.formats.landsat import open_scene",
+            "etkit.formats.landsat.opening.open_scene",
+        ),
         ("from etkit.workflows.et_map import map_et", "etkit.workflows.et_models.mapping.map_et"),
     ],
 )

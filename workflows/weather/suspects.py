@@ -18,10 +18,9 @@ from ...formats.schemas.weather import (
     station_numbers,
     values,
 )
-from ...formats.stations.plausibility import warmest_air
 from ...science import solar
 from ...science.arrays import Array
-from ...science.atmosphere import saturation_vapour_pressure
+from ...science.atmosphere import saturation_vapour_pressure, warmest_air
 
 # A sensor is stuck when it repeats one value for both this many rows and this many hours.
 _STUCK_ROWS, _STUCK_HOURS = 7, 24

@@ -169,7 +169,7 @@ def test_a_scene_that_kills_its_workers_is_named(installed, series, tmp_path, mo
     with Processes(tmp_path) as processes:
         processes.start_scheduler()
         (worker,) = processes.start_workers(installed)
-        log = Log(is_cancelled=lambda: any(tmp_path.glob("out/.eta_*")) and worker.kill())
+        log = Log(is_cancelled=lambda: any(tmp_path.glob("out/.*partial*/eta_*")) and worker.kill())
         with pytest.raises(EtkitError, match=r"died on \S+MTL.txt. Give the workers more memory"):
             series(tmp_path / "out", scheduler=processes.address, log=log)
 
