@@ -134,7 +134,7 @@ def test_overpass_days_give_a_mean_and_no_total(tmp_path):
     assert result.series["mean"].tolist() == [2.5, 4]
     assert (row["mean"], row["unit"], row["n_dates"]) == (3.25, "mm/day", 2)
     assert row[["et_mm", "volume_m3"]].isna().all()
-    assert "not a season's water use" in log.warnings[0]
+    assert "not a season's water use" in log.warnings[-1]
 
 
 def test_months_add_up_and_an_empty_month_empties_the_total(tmp_path):
