@@ -13,7 +13,10 @@ from . import parameters as p
 from .inputs import Inputs
 from .setting_parameters import parameter_of
 
-_FILTERS = "Tables (*.csv *.CSV *.txt *.tsv *.dat *.xlsx *.xls *.ods);;All files (*.*)"
+_FILTERS = "Tables (*.csv *.CSV *.txt *.tsv *.dat *.xlsx *.xls *.ods *.zip);;"
+_FILTERS += (
+    "Crop models (*.pen *.pem *.PEM *.pmm *.wth *.WTH *.met *.Tnx *.ETo *.PLU);;All files (*.*)"
+)
 
 
 def table_parameters(subject: str, example: str) -> list[Parameter]:

@@ -63,6 +63,10 @@ def write_import_weather_report(
     page.headline(_step_of(weather), "for each row")
     page.headline(f"{len(result.gaps)}", "gaps")
     _add_columns(page, result)
+    if result.equations:
+        page.heading("Equations that this weather can serve, by the day")
+        rows = [(e.title, "yes" if e.is_served else "no", e.remark) for e in result.equations]
+        page.table(["Equation", "Can be used", "Remark"], rows)
     page.heading("Stations")
     page.table(
         ["Station", "Latitude", "Longitude", "Elevation (m)", "First", "Last", "Rows"],

@@ -8,6 +8,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
+os.environ["ETKIT_WORDS"] = str(Path(__file__).parent / "no_such_folder")  # not the user's own
+
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

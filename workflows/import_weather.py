@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ from ..formats import dates
 from ..formats.schemas.weather import VARIABLES, WEATHER_COLUMNS, add_flags, as_weather
 from ..formats.stations.column_setting import Choice
 from ..formats.stations.column_values import Reading
-from ..formats.stations.readings import possible_values, read_variable
-from ..formats.stations.recognition import is_wind_extreme
+from ..formats.stations.open_questions import Questions
+from ..formats.stations.readings import possible_values, read_variable, with_extremes_by_value
+from ..formats.stations.recognition import is_reference_et
 from ..formats.stations.record_sites import COORDINATES, Site
 from ..formats.stations.records import (
     Records,
@@ -23,7 +24,7 @@ from ..formats.stations.records import (
     describe,
     distinct_rows,
     open_table,
-    read_records,
+    records_with_questions,
 )
 from ..formats.stations.variables import STAMPS, WEATHER
 from ..formats.tables.columns import as_text
@@ -32,16 +33,18 @@ from ..formats.tables.header import unique_names
 from ..formats.tables.numbers import missing_codes, parse_numbers
 from ..science.arrays import Array
 from ..science.settings import checked
+from ..wording import listed
 from .settings import STAMP, WIND_HEIGHT
+from .stations.finished_days import Equation, OwnEto, check_days
 from .stations.import_checks import (
     HUMIDITY,
-    NEEDS,
     Gap,
     find_gaps,
     warn_about_empty_values,
     warn_about_place_and_clock,
 )
-from .stations.import_repairs import repair
+from .stations.import_repairs import ask_about_swapped, repair
+from .stations.left_out import require_weather
 from .weather.checks import check_weather
 
 _SUBSTITUTES = {"twet": HUMIDITY, "vpd": HUMIDITY, "q": ("ea", "tdew")}  # read only without these
@@ -59,6 +62,7 @@ class WeatherImport:
     choices: dict[str, Choice]  # the columns that gave place and time
     gaps: list[Gap]
     settings: dict[str, object]
+    equations: list[Equation] = field(default_factory=list)
 
 
 @checked(WIND_HEIGHT, STAMP)
@@ -86,7 +90,8 @@ def import_weather(
     m; and for records shorter than a day the `time_zone` ("-03:00", "Asia/Tehran") and whether a
     `stamp` marks the "end" or the "start" of its interval.
 
-    Raises InputError, with the remedy, where a date order, column or unit is unclear.
+    Where a date order, column or unit is unclear, it raises one InputError that names every such
+    point. The error's `columns` is the likely answer, as a text for the argument `columns`.
     """
     log = log or Log()
     sheet = open_table(source, name, log)
@@ -96,28 +101,37 @@ def import_weather(
     settings |= {"Time zone": time_zone, "Meaning of a timestamp": STAMPS.get(stamp)}
     readings: dict[str, Reading] = {}
     choices: dict[str, Choice] = {}
+    own_eto, source_name = None, sheet.name
     if _is_weather_layer(sheet) and not columns:
         weather = _reread(sheet, site, wind_height, log)
     else:
-        records = read_records(describe(sheet, columns, WEATHER), site, time_zone, stamp, log)
+        questions, table = Questions(), describe(sheet, columns, WEATHER)
+        records = records_with_questions(table, site, time_zone, stamp, questions, log)
+        records = replace(records, wind_height=wind_height)
         log.progress(0.5)
-        _require_position(records)
-        readings, choices = read_weather_columns(records, log), records.choices
-        _require_weather(records, readings, log)
+        questions.causes += _unknown_position(records)
+        readings = questions.read_on(
+            lambda assumed, log: read_weather_columns(records.with_given(assumed), log), log
+        )
+        questions.refuse_if_any(columns)
+        require_weather(records, readings, log)
+        choices, own_eto = records.choices, _own_eto(records, readings)
         weather = _layer_of(records, readings, wind_height, log)
     log.progress(0.8)
     weather = check_weather(weather, log).weather
     warn_about_place_and_clock(weather, log)
     warn_about_empty_values(weather, log)
     gaps = find_gaps(weather, log)
-    return WeatherImport(weather, sheet.name, list(readings.values()), choices, gaps, settings)
+    equations = check_days(weather, own_eto, log)
+    in_order = [readings[name] for name in WEATHER if name in readings]
+    return WeatherImport(weather, source_name, in_order, choices, gaps, settings, equations)
 
 
 def read_weather_columns(records: Records, log: Log) -> dict[str, Reading]:
     """Every weather variable that the records hold."""
     readings: dict[str, Reading] = {}
-    given = records.table.given
-    for name in WEATHER:
+    given, records = records.table.given, with_extremes_by_value(records, log)
+    for name in sorted(WEATHER, key="wind".__eq__):  # the others help to find the wind's unit
         is_spare = any(other in readings for other in _SUBSTITUTES.get(name, ()))
         if name == "supplied_eto" and records.is_sub_daily:
             if given.get(name, Choice(None)).column:
@@ -126,6 +140,7 @@ def read_weather_columns(records: Records, log: Log) -> dict[str, Reading]:
             is_minor = name == "sunshine" and "rs" in readings
             if reading := read_variable(name, records, readings, log, minor=is_minor):
                 readings[name] = reading
+    ask_about_swapped(readings, records.name)
     return readings
 
 
@@ -150,43 +165,25 @@ def _reread(sheet: Sheet, site: Site, wind_height: float | None, log: Log) -> pd
     return weather
 
 
-def _require_position(records: Records) -> None:
-    for name in COORDINATES:
-        unknown = records.sites["station"][records.sites[name].isna()]
-        if len(unknown):
-            raise InputError(
-                f'{records.name} does not give the {name} of station "{unknown.iloc[0]}". Set the '
-                f"{name} ({name.upper()}), or give a station layer (STATIONS) that has it."
-            )
+def _unknown_position(records: Records) -> list[str]:
+    unknown = records.sites[list(COORDINATES)].isna()
+    names = [name for name in COORDINATES if unknown[name].any()]
+    if not names:
+        return []
+    station = records.sites["station"][unknown[names[0]]].iloc[0]
+    settings = listed([f"{name} ({name.upper()})" for name in names])
+    cause = (
+        f'{records.name} does not give the {listed(names)} of station "{station}". Set the '
+        f"{settings}, or give a station layer (STATIONS)."
+    )
+    return [cause]
 
 
-def _require_weather(records: Records, readings: dict[str, Reading], log: Log) -> None:
-    """Name what reference ET will lack, and refuse a table that no equation could use."""
-    found = set(readings) | ({"ea"} if set(readings) & set(_SUBSTITUTES) else set())
-    lacking = [need for need, names in NEEDS.items() if not found & set(names)]
-    is_usable = "air temperature" not in lacking
-    if is_usable and not records.is_sub_daily and not {"tmax", "tmin"} <= found:
-        lacking.insert(0, "maximum and minimum temperature")
-        is_usable = bool(found & {*HUMIDITY, "rs", "sunshine"})
-    if not lacking:
-        return
-    text = f"{records.name}: no {', no '.join(lacking)} was found"
-    advice = _advice(records, readings, lacks_wind="wind" in lacking)
-    if not is_usable and not found & {"supplied_eto", *records.table.given}:
-        raise InputError(f"{text}, so it cannot give reference ET.{advice}")
-    log.warn(f"{text}, so reference ET will rest on estimates or be empty.{advice}")
-
-
-def _advice(records: Records, readings: dict[str, Reading], *, lacks_wind: bool) -> str:
-    used = {choice.column for choice in records.choices.values()}
-    used |= {reading.column for reading in readings.values()}
-    unused = [name for name in records.cells if name not in used]
-    peaks = [name for name in unused if is_wind_extreme(records.table.headings[name])]
-    advice = f' "{peaks[0]}" is a maximum, not a mean wind.' if peaks and lacks_wind else ""
-    if unused:
-        advice += " If a column holds it, name it in Columns, as in tmax=MX[degF]; wind=UA[mph]."
-        advice += f" Not used: {', '.join(unused[:30])}."
-    return advice
+def _own_eto(records: Records, readings: dict[str, Reading]) -> OwnEto | None:
+    if "supplied_eto" in readings:
+        return None  # every job compares that one
+    heading = next(filter(is_reference_et, records.table.headings.values()), None)
+    return OwnEto(heading.column, heading.unit("daily depth")[0]) if heading else None
 
 
 def _layer_of(
@@ -230,7 +227,8 @@ def _typed(cells: pd.Series) -> Array:
     has_codes = cells.dtype.kind != "f" and any(
         re.match(r"0\d+$|\d{16}", text) for text in set(as_text(cells))
     )
-    has_words = len(set(suffixes)) > 3 or unreadable.sum() > 0.02 * np.isfinite(numbers).sum()
+    has_words = len(set(suffixes)) > 3 or bool({"/8", "/10"} & set(suffixes))
+    has_words |= unreadable.sum() > 0.02 * np.isfinite(numbers).sum()
     if cells.dtype.kind == "M" or has_codes or has_words:
         return as_text(cells)
     return np.where(missing_codes(numbers), np.nan, numbers)

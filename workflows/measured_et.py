@@ -14,6 +14,8 @@ from ..feedback import Log
 from ..formats import dates
 from ..formats.schemas.weather import add_flags, run_starts
 from ..formats.stations.column_values import Reading
+from ..formats.stations.flux_signs import with_usual_signs
+from ..formats.stations.open_questions import Questions
 from ..formats.stations.readings import possible_values, read_variable
 from ..formats.stations.record_sites import Site
 from ..formats.stations.records import (
@@ -22,7 +24,7 @@ from ..formats.stations.records import (
     describe,
     distinct_rows,
     open_table,
-    read_records,
+    records_with_questions,
 )
 from ..formats.stations.variables import FLUXES
 from ..formats.tables.numbers import distinct_texts, parse_numbers
@@ -76,11 +78,21 @@ def measured_et(
     log = log or Log()
     table = describe(open_table(source, name, log), columns, FLUXES)
     site = Site(latitude, longitude, elevation, stations, station_field)
-    records = read_records(table, site, time_zone, stamp, log, needs_zone=False)
+    questions = Questions()
+    records = records_with_questions(
+        table, site, time_zone, stamp, questions, log, needs_zone=False
+    )
     log.progress(0.5)
     if records.when.hours[0] > 24:
         raise InputError(f"{records.name} holds months. Measured ET needs daily or finer records.")
-    readings = read_flux_columns(records, log)
+    try:
+        readings = questions.read_on(
+            lambda assumed, log: read_flux_columns(records.with_given(assumed), log), log
+        )
+    except InputError as error:  # nothing is left to give ET
+        questions.causes.append(str(error))
+        questions.assumed.clear()
+    questions.refuse_if_any(columns)
     values, _ = possible_values(readings.values(), records, log)
     rows, _ = distinct_rows(records, values, log)
     records, values = records.take(rows), {key: column[rows] for key, column in values.items()}
@@ -131,6 +143,7 @@ def read_flux_columns(records: Records, log: Log) -> dict[str, Reading]:
             "Columns, as et=NAME[mm], or le=NAME[W/m2], or rn=NAME; g=NAME; h=NAME. It has: "
             f"{', '.join(records.cells.columns[:60])}."
         )
+    readings = with_usual_signs(readings, records, log)
     if {"et", "le"} <= set(readings):
         _compare_et_with_le(readings, records, log)
     used = "; ".join(f"{r.name}={r.column}[{r.unit}]" for r in readings.values())

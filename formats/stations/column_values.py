@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,12 +12,15 @@ from ...errors import InputError
 from ...feedback import Log
 from ...science.arrays import Array
 from .. import dates
-from ..tables.numbers import Parsed, distinct_texts, missing_codes, parse_numbers
-from ..tables.units import IMPERIAL, KINDS, Unit, convert, unit_in
-from .plausibility import clearness, guesses, impossible, is_too_low, misfit
+from ..tables.numbers import Parsed, distinct_texts, is_cover, missing_codes, parse_numbers
+from ..tables.units import KINDS, Unit, convert, unit_in
+from .flux_signs import reversal_warning, runs_backwards
 from .recognition import Heading
 from .records import Records
+from .unit_trial import Reading, Trial
 from .variables import VARIABLES
+
+__all__ = ["CALM", "Reading", "RepeatedValues", "read_column"]
 
 CALM = dict.fromkeys(("calm", "calma", "calme", "آرام"), 0.0)
 
@@ -27,22 +29,12 @@ _WORDS = {
     "depth": dict.fromkeys(("t", "tr", "trace", "traza", "ip", "<0.1", "ناچیز"), 0.0),
     "cover": dict.fromkeys(("clear", "clr", "skc"), 0.0),
 }
-_NO_CELSIUS = 58  # no air is this warm in degC
-_WINDY = 5  # m/s, as a median; even under our own name for it, this may be km/h
-_DIM = 0.4  # of the sun's radiation, in the brightest rows
-_LEAST_RAIN = 0.1  # mm that a gauge can record; reanalyses give rain in m
-_MOSTLY_WRONG = 0.3  # the share of impossible values beyond which the column itself is wrong
+_MARK = re.compile(r"[^\W\d]|[^\w\s/]{1,2}")  # of quality, as in 12.3* and 0.00G
+_DAILY_ONLY = ("sunshine", "rs", "rain", "tmax", "tmin")
 
 
-class Reading(NamedTuple):
-    """How one variable was read. `values` are in our unit, with the impossible ones still there."""
-
-    name: str
-    column: str
-    unit: Unit
-    origin: str  # of the unit: "Columns", "cells", "header", "legend", a code, or "values"
-    values: Array
-    log: Log  # what to tell the user if this column is the one that is used
+class RepeatedValues(InputError):
+    """A column holds the whole day's value in each of the day's rows."""
 
 
 def read_column(
@@ -52,27 +44,95 @@ def read_column(
     log, kind = Log(), VARIABLES[name].kind
     place = f'{records.name}, column "{heading.column}"'
     cells = records.cells[heading.column]
-    parsed = parse_numbers(cells, _words_for(kind, cells))
+    slash = records.has_slash_decimals and not (kind == "cover" and is_cover(cells))
+    parsed = _whole_cells(
+        parse_numbers(cells, _words_for(kind, cells), slash=slash), kind, place, log
+    )
     unit, origin = (chosen, "Columns") if chosen else _stated_unit(parsed, heading, kind, place)
-    raw = _measured(name, parsed, unit, records, place, log)
+    raw = _measured(name, cells, parsed, unit, records, log)
     if np.isnan(raw).all():
         return Reading(name, heading.column, unit or Unit(KINDS[kind][0]), origin, raw, log)
+    if (
+        name in _DAILY_ONLY
+        and name not in records.table.given
+        and _repeats_by_day(name, raw, records)
+    ):
+        raise RepeatedValues(f"{place} repeats the value of the whole day in each of its rows.")
     manner = unit.manner if unit else ""
     says_running = manner == "running" or "running" in heading.wording.ideas
     may_run = kind in ("depth", "daily depth") and not manner
-    if manner != "each" and (says_running or (may_run and _is_running(raw, records))):
+    is_running = may_run and _is_running(raw, records)
+    is_running |= kind in ("energy", "duration") and not manner and _rises_all_day(raw, records)
+    if manner != "each" and (says_running or is_running):
         raw, manner = _increments(raw, records, can_fall=kind == "daily depth"), "running"
         (log.note if says_running else log.warn)(
             f"{place} is a running total, so each row got the rise since the row before. If it "
-            f"is not, set Columns to {name}={heading.column}[{unit.name if unit else 'mm'} each]."
+            "is not, set Columns to "
+            f"{name}={heading.column}[{unit.name if unit else KINDS[kind][0]} each]."
         )
-    trial = _Trial(name, heading.column, raw, records, known, place)
+    stated = unit or Unit(KINDS[kind][0])
+    if not manner and runs_backwards(name, convert(raw, stated, kind, records.when.hours), records):
+        log.warn(reversal_warning(name, heading.column, stated, records))
+        manner = "reversed"
+    trial = Trial(name, heading, -raw if manner == "reversed" else raw, records, known)
     if unit is None:
-        unit, origin = trial.guess(log), "values"
+        unit, origin = trial.guess(log)
     else:
-        trial.check(unit, origin, log)
+        unit = trial.check(unit._replace(manner=manner.replace("reversed", "")), origin, log)
+    values = trial.under(unit)
     return Reading(
-        name, heading.column, unit._replace(manner=manner), origin, trial.under(unit), log
+        name, heading.column, unit._replace(manner=manner or unit.manner), origin, values, log
+    )
+
+
+def _whole_cells(parsed: Parsed, kind: str, place: str, log: Log) -> Parsed:
+    """After a number, a cell may hold its unit or a mark of quality, and nothing else."""
+    values, suffixes, unreadable = parsed
+    marks = []
+    for suffix in sorted(set(suffixes) - {"", "°", "º"}):
+        unit = unit_in(f"({suffix})", kind) or unit_in(f"({suffix.rstrip('*#^ ')})", kind)
+        if unit and unit.name in KINDS[kind]:
+            continue
+        if _MARK.fullmatch(suffix) and unit is None:
+            marks.append(suffix)
+        else:
+            wrong = suffixes == suffix
+            values, unreadable = np.where(wrong, np.nan, values), unreadable | wrong
+            suffixes = np.where(wrong, "", suffixes)
+    if marks:
+        count = np.isin(suffixes, marks).sum()
+        log.warn(f"{place}: {count} numbers carry a mark ({' '.join(marks[:8])}), and were used.")
+    return Parsed(values, suffixes, unreadable)
+
+
+def _repeats_by_day(name: str, raw: Array, records: Records) -> bool:
+    """Whether values stand still through each calendar day, and are not all 0."""
+    if not records.is_sub_daily or (
+        name in ("tmax", "tmin")
+        and not any(heading.variable == "tair" for heading in records.table.headings.values())
+    ):
+        return False
+    when = records.when
+    for days in (dates.days_of(when.ends + when.offsets), when.days):
+        pairs = (days[1:] == days[:-1]) & (np.diff(records.stations) == 0) & (raw[1:] > 0)
+        pairs &= np.diff(when.ends) > np.timedelta64(0)
+        changes = (np.diff(raw) != 0)[pairs]
+        if when.hours[1:][pairs].sum() >= 18 and not changes.any():
+            return len(pd.unique(raw[raw > 0])) > 1 or name == "sunshine"
+    return False
+
+
+def _rises_all_day(raw: Array, records: Records) -> bool:
+    """Radiation or sunshine that is added up through the day never falls in the afternoon."""
+    if not records.is_sub_daily or records.when.hours[0] > 3:
+        return False
+    days, steps = records.when.hours[raw > 0].sum() / 24, np.diff(raw)
+    falls = steps < -0.01 * np.nanmax(raw)
+    is_reset = raw[1:][falls] < 0.5 * raw[:-1][falls]
+    is_held = np.sum((steps == 0) & (raw[1:] > 1.5)) > 0.15 * np.sum(raw > 0)
+    climbs = np.sum(steps > 0) >= 2.5 * max(falls.sum(), 1)
+    return bool(
+        days > 0.6 and is_held and climbs and is_reset.all() and falls.sum() <= 2 * days + 1
     )
 
 
@@ -91,26 +151,32 @@ def _stated_unit(
     units = sorted(unit for unit in glued if unit and unit.name in KINDS[kind])
     if len(units) > 1:
         raise InputError(f"{place} mixes {units[0]} and {units[1]}. Convert the cells to one unit.")
-    unit, origin = heading.unit(kind)
+    unit, origin = (None, "") if heading.may_mean_filled else heading.unit(kind)
     if units and (unit is None or unit.name != units[0].name):
         return units[0], "cells"
     return (unit, origin) if unit and unit.name in KINDS[kind] else (None, "")
 
 
 def _measured(
-    name: str, parsed: Parsed, unit: Unit | None, records: Records, place: str, log: Log
+    name: str, cells: pd.Series, parsed: Parsed, unit: Unit | None, records: Records, log: Log
 ) -> Array:
     """The numbers as written, with NaN for codes and text."""
+    place = f'{records.name}, column "{cells.name}"'
     raw, _, unreadable = parsed
     if unreadable.any():
         where = records.place_of(int(unreadable.argmax()))
-        if unreadable.sum() > np.isfinite(raw).sum():
+        texts = list(pd.unique(np.asarray(cells[unreadable], object)))
+        is_one_word = len(texts) == 1 and np.isfinite(raw).sum() > 2 and str(texts[0]).isalpha()
+        if unreadable.sum() > np.isfinite(raw).sum() and not is_one_word:
+            slash = " If / is its decimal mark, replace that by a point." * ("/" in str(texts[0]))
             raise InputError(
-                f"{place} holds text and not numbers, first at {where}. Name another column in "
-                f"Columns, as {name}=NAME, or leave it out with {name}=."
+                f'{place} holds text and not numbers, first "{texts[0]}" at {where}.{slash} '
+                "Correct "
+                "the cells, or leave the column out."
             )
         log.warn(
-            f"{place}: {unreadable.sum()} cells are no numbers, first at {where}, and are empty."
+            f'{place}: {unreadable.sum()} cells are no numbers, first "{texts[0]}" at {where}, and '
+            "are empty."
         )
     stated = records.table.preamble.missing_code
     is_small = VARIABLES[name].kind in ("temperature", "speed", "duration", "cover", "daily depth")
@@ -153,121 +219,3 @@ def _increments(raw: Array, records: Records, *, can_fall: bool) -> Array:
     rise = np.where(follows & (np.diff(records.stations, prepend=-1) == 0), rise, np.nan)
     is_first = (elapsed != 0) | (np.diff(records.stations, prepend=-1) != 0)
     return rise[is_first][np.cumsum(is_first) - 1]  # a repeated row repeats its rise
-
-
-class _Trial(NamedTuple):
-    """A column's numbers, to be tried under one unit or another."""
-
-    name: str
-    column: str
-    raw: Array
-    records: Records
-    known: Mapping[str, Reading]
-    place: str
-
-    def under(self, unit: Unit) -> Array:
-        values = convert(self.raw, unit, VARIABLES[self.name].kind, self.records.when.hours)
-        return np.round(values, 10)
-
-    def misfit(self, unit: Unit) -> str:
-        if np.isnan(self.raw).all():
-            return ""
-        known = {name: reading.values for name, reading in self.known.items()}
-        return misfit(self.name, self.under(unit), self.records, known)
-
-    def check(self, unit: Unit, origin: str, log: Log) -> None:
-        """Refuse a stated unit under which much of the column is impossible."""
-        values, present = self.under(unit), np.isfinite(self.raw).sum()
-        wrong = impossible(self.name, values, self.records)
-        if wrong.sum() > max(_MOSTLY_WRONG * present, present > 2):
-            is_high = np.median(values[wrong]) > max(VARIABLES[self.name].low, 0.5)
-            raise self.refusal(unit, "high" if is_high else "low")
-        if present and is_too_low(self.name, values, self.records) and self.name != "le":
-            is_far = origin != "Columns" and is_too_low(self.name, 2.5 * values, self.records)
-            if is_far or VARIABLES[self.name].kind == "humidity":
-                raise self.refusal(unit, "low")
-            log.warn(str(self.refusal(unit, "low")))
-
-    def guess(self, log: Log) -> Unit:
-        """The usual unit if the values fit it, or else another that is safe to infer."""
-        assumed, _ = guesses(self.name, self.records)
-        fitting = [unit for unit in self.like_its_kin(assumed) if not self.misfit(unit)]
-        if not fitting:
-            raise self.refusal(assumed[0], self.misfit(assumed[0]) or "high")
-        unit = fitting[0]
-        if unit.name == "degF" and not self.known and np.nanmax(self.raw) < _NO_CELSIUS:
-            raise self.refusal(assumed[0], "high")  # a cool spell in degF, or a wrong latitude
-        self.refuse_among_converted(unit)
-        wrong = impossible(self.name, self.under(unit), self.records)
-        if wrong.sum() > max(_MOSTLY_WRONG * np.isfinite(self.raw).sum(), 1):
-            raise self.refusal(unit, "low")
-        is_windy = self.name == "wind" and np.nanmedian(self.raw) > _WINDY
-        is_ours = self.column == self.name and unit == assumed[0] and not is_windy
-        if (alternative := self.alternative_to(unit)) and not is_ours:
-            log.warn(
-                f"{self.place} states no unit and was read as {unit}, which its values cannot "
-                f"prove. If that is wrong, give the unit in Columns, as "
-                f"{self.name}={self.column}[{alternative}]."
-            )
-        return unit
-
-    def alternative_to(self, unit: Unit) -> str | None:
-        """Another unit that a guess cannot be told from."""
-        if self.name == "rs":
-            is_daily_mean = unit.name == "W/m2" and not self.records.is_sub_daily
-            is_dim = clearness(self.under(unit), self.records) < _DIM
-            alternative = "langley" if unit.name == "W/m2" else "kWh/m2"
-            return alternative if is_daily_mean or is_dim else None
-        if self.name == "et" and self.records.is_sub_daily and self.records.when.hours[0] != 1:
-            return "mm/h"
-        if self.name == "rain" and not self.records.is_sub_daily:
-            return "m" if 0 < np.nanmax(self.raw) < _LEAST_RAIN else None
-        if unit.name == "degF" and not self.known:
-            return "0.1 degC"
-        return "km/h" if unit.name == "m/s" else None
-
-    def like_its_kin(self, assumed: list[Unit]) -> list[Unit]:
-        """A dew point of 25 is in degF where the air temperature is."""
-        kin = [r.unit for r in self.known.values() if VARIABLES[r.name].kind == "temperature"]
-        return kin[:1] if kin and VARIABLES[self.name].kind == "temperature" else assumed
-
-    def refuse_among_converted(self, unit: Unit) -> None:
-        """Beside degF or tenths, a wind or rain without a unit is hardly in m/s or mm."""
-        converted = [
-            r for r in self.known.values() if r.unit.name in IMPERIAL or r.unit.factor != 1
-        ]
-        if converted and unit.name in ("m/s", "mm") and np.nanmax(self.raw) > 0:
-            other = converted[0]
-            likely = (
-                {"m/s": "mph", "mm": "in"}[unit.name] if other.unit.factor == 1 else f"0.1 {unit}"
-            )
-            raise InputError(
-                f'{self.place} states no unit, and "{other.column}" is in {other.unit}. Give the '
-                f"unit in Columns, as {self.name}={self.column}[{likely}] or [{unit}]."
-            )
-
-    def refusal(self, unit: Unit, side: str) -> InputError:
-        name, column, kind = self.name, self.column, VARIABLES[self.name].kind
-        assumed, suggested = guesses(name, self.records)
-        fitting = [
-            other for other in assumed + suggested if other != unit and not self.misfit(other)
-        ]
-        low, high = np.nanmin(self.raw), np.nanmax(self.raw)
-        hours = self.records.when.hours[0]
-        span = "a day" if hours >= 24 else "an hour" if hours == 1 else f"{hours * 60:.0f} minutes"
-        is_total = kind in ("energy", "duration") and not unit.name.endswith("W/m2")
-        cause = (
-            f"{self.place}: values run from {low:g} to {high:g}, too {side} for "
-            f"{VARIABLES[name].noun} in {unit}{f' over {span}' if is_total else ''}."
-        )
-        if name == "le" and side == "low":
-            remedy = f"If they are mm a day, set Columns to et={column}[mm]; if not, to le={column}"
-            return InputError(f"{cause} {remedy}[MJ/m2] or le={column}[W/m2].")
-        others = "".join(f" or [{other}]" for other in fitting[1:3])
-        remedy = f"If the column is something else, name the right one in Columns, as {name}=NAME,"
-        remedy += f" or leave it out with {name}=."
-        if fitting:
-            remedy = f"They would fit {name}={column}[{fitting[0]}]{others} in Columns. {remedy}"
-        if kind in ("energy", "duration", "temperature") and side == "high":
-            remedy += " Check the latitude too: its sign, and that it is not the longitude."
-        return InputError(f"{cause} {remedy}")

@@ -15,8 +15,11 @@ from .variables import VARIABLES
 
 _MOST_RA = 45  # MJ/m2 a day, for a latitude that is not known
 _SOME_RA = 20  # MJ/m2 a day, which most latitudes exceed for most of the year
+_DARK = 8  # MJ/m2 a day, below which the share of it that arrives says little
 _NOON_HOURS = 8  # a day's radiation is about that of this many noon hours
 _HOT_DAY = 40  # degC; below this, no season is reason enough to refuse a column
+_COLD_SPELL = 12  # degC below the normal
+_ABOVE_MEAN = {"tmax": 3, "tair": -2, "tmin": -12}  # degC
 _DAILY_FLUX = 450  # W/m2, beyond any day's mean
 _LONG_RECORD = 20  # days, among which one is sure to be fairly clear
 # Units tried for a column that states none, likeliest first. The first group is taken when it
@@ -25,7 +28,7 @@ _GUESSES = {
     "temperature": (("degC", "K", "degF"), ("0.1 degC",)),
     "humidity": (("%", "fraction"), ("0.1 %",)),
     "pressure": (("kPa", "hPa", "Pa", "0.1 hPa", "inHg", "mmHg"), ("0.01 hPa",)),
-    "speed": (("m/s",), ("km/h", "0.1 m/s", "km/day")),
+    "speed": (("m/s",), ("km/h", "km/day", "0.1 m/s")),
     "energy": (
         ("MJ/m2", "W/m2"),
         ("kWh/m2", "langley", "J/cm2", "Wh/m2", "kJ/m2", "J/m2", "kW/m2"),
@@ -85,6 +88,8 @@ def misfit(name: str, values: Array, records: Records, known: Mapping[str, Array
         return "high" if np.median(values[beyond]) > max(VARIABLES[name].low, 0.5) else "low"
     if name == "wind" and np.median(values[present]) > 8:
         return "high"
+    if _contradicts(name, values, known):
+        return "high" if np.nanmean(values) > np.nanmean(known["tmax"]) else "low"
     if name == "pressure":
         expected = air_pressure(records.sites["elevation"].to_numpy()[present])
         ratio = np.median(values[present] / np.where(np.isnan(expected), 90, expected))
@@ -107,17 +112,42 @@ def is_too_low(name: str, values: Array, records: Records) -> bool:
         return False
     hours = np.bincount(records.stations, np.minimum(records.when.hours, 24) * present).max()
     is_long = hours >= 24 * _LONG_RECORD
+    if not records.is_sub_daily and (records.daily_ra[present] <= _DARK).all():
+        return top < 0.1 * records.daily_ra[present].max() - 0.1
     if not records.is_sub_daily:
         return clearness(values, records) < (0.42 if is_long else 0.25)
     return hours >= 20 and clearness(values, records) < (0.3 if is_long else 0.12)
+
+
+def is_too_cold(name: str, values: Array, records: Records) -> bool:
+    """Whether most air temperatures are far below the normal of their place and season.
+
+    The normal is ETkit's own rough rule, and is meant to be on the cold side.
+    """
+    if name not in _ABOVE_MEAN:
+        return False
+    latitude = records.sites["latitude"].to_numpy()
+    summer = np.sign(latitude) * np.cos(2 * np.pi * (records.doy - 200) / 365)
+    normal = 27 - 0.72 * np.maximum(np.abs(latitude) - 18, 0) + _ABOVE_MEAN[name]
+    normal += np.abs(latitude) * summer * np.where(summer > 0, 0.15, 0.6)
+    normal -= 0.005 * np.nan_to_num(records.sites["elevation"].to_numpy())
+    return bool(np.sum(values < normal - _COLD_SPELL) > 0.7 * np.isfinite(values).sum())
 
 
 def clearness(rs: Array, records: Records) -> float:
     """The share of the sun's radiation that the brightest rows got; NaN where it is too dark."""
     ra = np.where(np.isnan(records.daily_ra), _SOME_RA, records.daily_ra)
     most = ra / _NOON_HOURS * records.when.hours if records.is_sub_daily else ra
-    usable = np.isfinite(rs) & (ra > 8)
+    usable = np.isfinite(rs) & (ra > _DARK)
     return _high(rs[usable] / most[usable]) if usable.any() else np.nan
+
+
+def _contradicts(name: str, values: Array, known: Mapping[str, Array]) -> bool:
+    """Whether a mean temperature lies outside the extremes in most rows."""
+    if name != "tair" or not {"tmax", "tmin"} <= set(known):
+        return False
+    high, low = np.fmax(known["tmax"], known["tmin"]), np.fmin(known["tmax"], known["tmin"])
+    return bool(np.sum((values > high + 8) | (values < low - 8)) > np.isfinite(values).sum() / 2)
 
 
 def _high(values: Array) -> float:

@@ -1,4 +1,4 @@
-"""What the title and legend rows above a table say: position, clock, sensor height, units."""
+"""What the titles and legends around a table say: position, clock, sensor height, units."""
 
 from __future__ import annotations
 
@@ -8,11 +8,19 @@ from typing import NamedTuple
 
 from ..tables.angles import ANGLE, NUMBER, counts_south_or_west, parse_angle
 from ..tables.clock_text import ZONES
+from ..tables.file import Sheet
 from ..tables.header import filled_cells, is_value
+from ..tables.numbers import distinct_texts
 from ..tables.text_rows import Rows
 from ..tables.units import fold
+from ..tables.word_lists import words_for
 
 _BETWEEN = r"\.?(?: ?[(\[][^)\]]*[)\]])?(?: is)?[ :=]*"
+_PAIR = re.compile(
+    rf"\b(lat\w*|lon\w*) ?[/,-] ?(lat\w*|lon\w*){_BETWEEN}\(?({ANGLE}) ?[/,; ] ?({ANGLE})"
+)
+_UNSIGNED = re.compile(rf"""\blat\w*{_BETWEEN}\d+ ?° ?\d+ ?'[\d.'" ]*(?![\d.'" ns])""")
+_AMBIGUOUS = ("height", "altura")  # these may be a sensor's
 
 
 class Preamble(NamedTuple):
@@ -28,13 +36,26 @@ class Preamble(NamedTuple):
     missing_code: float | None
     is_logger: bool
     legend: dict[str, str]
+    text: str = ""  # all of it, in lower case and without accents
+    lacks_hemisphere: bool = False  # degrees and minutes with no sign and no N, S, E or W
+
+
+def preamble_of(sheet: Sheet) -> Preamble:
+    """The facts above a table, with a legend that may also stand beside it or below it."""
+    names = list(sheet.cells.columns)
+    beside = [text for name in names for text in [name, *distinct_texts(sheet.cells[name][:60])[0]]]
+    cells = [cell for row in (*sheet.preamble, *sheet.remarks) for cell in row]
+    legend = _legend([*beside, *cells, *_lines(sheet.remarks)], names)
+    preamble = read_preamble(sheet.preamble, names)
+    return preamble._replace(legend=legend | preamble.legend)
 
 
 def read_preamble(rows: Rows, names: Sequence[str]) -> Preamble:
     """The facts above a table whose columns are `names`."""
     lines = _lines(rows)
     text = "\n".join(map(fold, lines))
-    longitude = _angle(text, "longitude?|long?|lng|طول جغرافیایی")
+    text = _PAIR.sub(r"\1: \3 \2: \4", text)
+    longitude = _angle(text, _named("longitude", "long?|lng|طول جغرافیایی"))
     is_power = "nasa/power" in text
     offset = _number(text, rf"utc offset seconds{_BETWEEN}({NUMBER})")
     if offset is None and is_power and longitude is not None:  # local solar time, by default
@@ -44,7 +65,7 @@ def read_preamble(rows: Rows, names: Sequence[str]) -> Preamble:
     is_logger = bool(rows) and rows[0][:1] == ["TOA5"]
     return Preamble(
         station="".join(rows[0][1:2]) if is_logger else _station(lines),
-        latitude=_angle(text, "latitude?|lat|عرض جغرافیایی"),
+        latitude=_angle(text, _named("latitude", "lat|عرض جغرافیایی")),
         longitude=longitude or None,  # programs that do not need it print 0
         elevation=_elevation(text),
         wind_height=_length(text, r"(?:wind[a-z ]{0,25}|anemometer )height|altura del? anemometro"),
@@ -55,6 +76,8 @@ def read_preamble(rows: Rows, names: Sequence[str]) -> Preamble:
         ),
         is_logger=is_logger,
         legend=_legend(lines, names),
+        text=text,
+        lacks_hemisphere=bool(_UNSIGNED.search(text)),
     )
 
 
@@ -65,6 +88,15 @@ def offset_in(text: str) -> float | None:
         hours = int(match[2] or 0) + int(match[3] or 0) / 60 + float(match[4] or 0)
         return hours * (-3600 if match[1] == "-" else 3600)
     return next((ZONES[word] * 3600 for word in re.findall(r"\w+", words) if word in ZONES), None)
+
+
+def _named(idea: str, others: str) -> str:
+    """A pattern for the longer header words of an idea, and some others.
+
+    "longitude" comes before "longitud", or its e would be taken for east.
+    """
+    words = sorted({fold(w) for w in words_for(idea) if w not in _AMBIGUOUS}, reverse=True)
+    return "|".join([*(re.escape(word) for word in words if len(word) > 4), others])
 
 
 def _lines(rows: Rows) -> list[str]:
@@ -118,15 +150,18 @@ def _length(text: str, name: str) -> float | None:
 
 
 def _elevation(text: str) -> float | None:
-    name = "elevation|elevacion|elev|altitude?|station height|ارتفاع"
+    name = _named("elevation", "elev|station height|ارتفاع")
     if re.search(rf"\b(?:{name}){_BETWEEN}[1-9][., ]\d{{3}}\b", text):
         return None  # 1,100 may be a mountain or a beach, so the user is asked
     stated = _length(text, name)
+    if stated is None:
+        stated = _number(text, r"(?<![\d.,])(-?\d+(?:\.\d\d?)?) ?(?:m ?a\.?m?\.?s\.?l|msnm)\b")
     return _number(text, rf"elevation.*= ?({NUMBER}) meters") if stated is None else stated
 
 
 def _station(lines: list[str]) -> str | None:
-    pattern = r"(?:station|site|esta[cç]\S{1,3}[on]|ایستگاه)(?: name)?\s*[:=]\s*([^:;,=]{1,60})"
+    word = r"station|(?:nama )?stasiun|site|esta[cç]\S{1,3}[on]|ایستگاه"
+    pattern = rf"(?:{word})(?: name)?\s*[:=]\s*([^:;,=]{{1,60}})"
     matches = (re.fullmatch(pattern, line, re.IGNORECASE) for line in lines)
     return next((match[1].strip() for match in matches if match), None)
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,26 +12,25 @@ from ...errors import InputError
 from ...feedback import Log
 from ...science.arrays import Array
 from ...science.atmosphere import wind_at_2m
-from ..tables.numbers import parse_numbers
+from ..tables.numbers import missing_codes, parse_numbers
+from ..tables.units import KINDS, Unit, convert
 from .column_setting import Choice, chosen_unit
-from .column_values import Reading, read_column
+from .column_values import Reading, RepeatedValues, read_column
+from .open_questions import UncertainColumn
 from .plausibility import impossible
-from .recognition import Heading, candidates_for
+from .recognition import Heading, candidates_for, is_wind_component
 from .records import Records
 from .variables import VARIABLES
+
+__all__ = ["UncertainColumn", "possible_values", "read_variable", "with_extremes_by_value"]
 
 # If one of these is unclear, that costs only its column, with a warning, and not the whole import.
 _MINOR = ("pressure", "cloud", "rain", "supplied_eto", "twet", "q", "vpd")
 _SPARSE = 0.25  # and so does an unclear column that fills less than this share of the rows
+_HIGHEST_WIND = 20  # m
+# For a mean: its extremes, what may differ between twin names, and the least gap in their values.
+_TWINS = {"tair": ("tmax", "tmin", "$^", 3), "rh": ("rhmax", "rhmin", r"[ _-]*(1|2|II?)\b", 8)}
 _AGREEMENT = 0.3  # mean difference between two sensors of one quantity, in standard deviations
-
-
-class UncertainColumn(InputError):
-    """The variable `name` cannot be read until the user settles its column or unit."""
-
-    def __init__(self, message: str, name: str, choice: Choice) -> None:
-        super().__init__(message)
-        self.name, self.choice = name, choice
 
 
 def read_variable(
@@ -42,6 +43,8 @@ def read_variable(
     try:
         if name not in table.given:
             reading = _best_of(name, candidates, records, known)
+            if name == "wind" and reading is None:
+                reading = _from_components(records)
         elif (choice := table.given[name]).column:
             heading = table.headings[choice.column]
             reading = read_column(name, heading, chosen_unit(name, choice.detail), records, known)
@@ -50,20 +53,64 @@ def read_variable(
     except InputError as error:
         filled = [np.isfinite(parse_numbers(records.cells[h.column]).values) for h in candidates]
         is_sparse = 0 < np.mean(filled or 0) < _SPARSE
-        if name in table.given or not (minor or is_sparse or name in _MINOR):
-            choice = table.given.get(name) or Choice(candidates[0].column)
-            raise UncertainColumn(str(error), name, choice) from None
-        log.warn(f"{error} Meanwhile {name} was left out.")
+        is_minor = minor or is_sparse or name in _MINOR or isinstance(error, RepeatedValues)
+        question = (
+            error
+            if isinstance(error, UncertainColumn)
+            else UncertainColumn(str(error), name, Choice(None))
+        )
+        if name in table.given or not is_minor or (table.is_questioned and question.choice.column):
+            raise question from None
+        log.warn(f"{question.as_warning()} Meanwhile {name} was left out.")
         return None
     if reading is None or np.isnan(reading.values).all():
         if reading and reading.column != name:
             log.warn(f'{records.name}, column "{reading.column}" is empty, so there is no {name}.')
         return None
-    for note in reading.log.notes:
-        log.note(note)
-    for warning in reading.log.warnings:
-        log.warn(warning)
+    log.repeat(reading.log)
+    heading = table.headings[reading.column]
+    is_unclear = (
+        heading.wording.unknown and not heading.legend and "mean" not in heading.wording.ideas
+    )
+    if name == "wind" and name not in table.given and is_unclear:
+        log.warn(
+            f'{records.name}: "{reading.column}" was taken as the mean wind, but part of its name '
+            "is not understood. If it holds gusts or maxima, set Columns to wind=."
+        )
     return reading
+
+
+def with_extremes_by_value(records: Records, log: Log) -> Records:
+    """Of daily columns with twin names (TM and Tm, RH1 and RH2), the higher is the maximum."""
+    headings, given = dict(records.table.headings), records.table.given
+    free = [h for h in headings.values() if h.column not in {c.column for c in given.values()}]
+    for mean, (high, low, ending, gap) in _TWINS.items():
+        is_settled = any(name in given or candidates_for(name, free) for name in (high, low))
+        stems: dict[str, list[Heading]] = {}
+        for heading in (h for h in free if h.variable == mean and mean not in given):
+            stems.setdefault(re.sub(ending, "", heading.label).lower(), []).append(heading)
+        twins = next((pair for pair in stems.values() if len({h.label for h in pair}) == 2), [])
+        if is_settled or records.is_sub_daily or len(twins) != 2:
+            continue
+        first, second = (parse_numbers(records.cells[h.column]).values for h in twins)
+        steps = (first - second)[
+            np.isfinite(first - second) & ~missing_codes(first) & ~missing_codes(second)
+        ]
+        if (
+            len(steps)
+            and abs(np.median(steps)) > gap
+            and np.mean(steps * np.median(steps) >= 0) > 0.9
+        ):
+            upper, lower = twins if np.median(steps) > 0 else twins[::-1]
+            headings[upper.column] = upper._replace(variable=high)
+            headings[lower.column] = lower._replace(variable=low)
+            log.warn(
+                f'{records.name}: "{upper.column}" is nearly always above "{lower.column}", so '
+                "they "
+                f"were read as {high}={upper.column}; {low}={lower.column}. If they are two "
+                f"sensors, name one in Columns as {mean}."
+            )
+    return replace(records, table=replace(records.table, headings=headings))
 
 
 def possible_values(
@@ -111,13 +158,16 @@ def _best_of(
         return next(iter(readings), None)
     if name == "g" and len(sound) > 1:
         return _mean_of(sound, records)
-    best = _most_agreed(sound, records)
+    means = [r for r in sound if "mean" in records.table.headings[r.column].wording.ideas]
+    best = _most_agreed(sound, records) or (means[0] if len(means) == 1 else None)
     others = ", ".join(f'"{h.column}"' for h in candidates if h.column != (best or sound[0]).column)
     title = VARIABLES[name].noun
     if best is None and name != "rain":
-        raise InputError(
+        raise UncertainColumn(
             f'{records.name}: "{sound[0].column}" and {others} could each be the {title}, and '
-            f"their values differ. Choose one in Columns, as {name}={sound[0].column}."
+            "their values differ. Choose one.",
+            name,
+            Choice(sound[0].column),
         )
     best = best or sound[0]
     is_plain = len(sound) == len(candidates) and all(_agree(best, r, records) for r in sound)
@@ -127,6 +177,23 @@ def _best_of(
         f"Columns to {name}=NAME."
     )
     return best
+
+
+def _from_components(records: Records) -> Reading | None:
+    """The length of the wind vector, from the lowest pair of components."""
+    parts = [h for h in records.table.headings.values() if is_wind_component(h)]
+    height = min((h.height() or 10 for h in parts), default=0)
+    parts = [h for h in parts if (h.height() or 10) == height <= _HIGHEST_WIND]
+    if len(parts) != 2 or not records.is_sub_daily:  # a day's mean components cancel out
+        return None
+    unit, origin = parts[0].unit("speed")
+    if unit is None or unit.name not in KINDS["speed"]:
+        unit, origin = Unit("m/s"), "usual code"
+    u, v = (parse_numbers(records.cells[h.column]).values for h in parts)
+    speed = np.where(missing_codes(u) | missing_codes(v), np.nan, np.hypot(u, v))
+    log = Log()
+    log.note(f'{records.name}: wind is the length of ("{parts[0].column}", "{parts[1].column}").')
+    return Reading("wind", parts[0].column, unit, origin, convert(speed, unit, "speed", 24), log)
 
 
 def _soundest(readings: Sequence[Reading], records: Records) -> list[Reading]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..tables.file import Sheet
 from ..tables.units import KINDS, Unit, fold, unit_in
+from ..tables.word_lists import cached_until_edited
 from .header_words import Wording, decode_names, height_in, spaced, wording_of
 from .preamble import Preamble
 from .variables import VARIABLES
@@ -36,12 +38,16 @@ _RULES = {
     "g": ({"soilheat", "g"}, set()),
     "et": ({"et"}, set()),
 }
+_TEMPERATURES = {"temperature", "dew", "wet"}
+_FILLED = re.compile(r"_[Ff]$")
 _EXTREMES = {"tair": "t", "rh": "rh"}
 _MEANS = {"tair", "rh", "wind"}
 _NO_MEAN = re.compile(
     r"(?<![\d:+-])\b([01]\d|2[0-3])(:\d\d|(\d\d)? ?(h|hrs?|utc))\b(?! ?-)"
 )  # at 14:00
 _BEARING = re.compile(r"[(\[ ](°|deg|degrees)[)\]]?$")
+_COMPONENT = re.compile(r"\b[uv] (wind|comp)|(east|north)ward wind$")
+_OTHER_EQUATION = re.compile(r"harg|\bhs\b|alfalfa|\betr\b|tall|makk|turc|priest|blaney|24|pan\b")
 _SCREEN_HEIGHT = 4  # m; of two thermometers, one above this is on the mast
 _LETTERS = {"t", "h", "g"}  # too short to trust beside words that we do not know
 
@@ -56,6 +62,12 @@ class Heading(NamedTuple):
     meaning: str  # of the network's code
     wording: Wording
     variable: str | None = None
+    is_filled: bool = False  # its name ends in _F, as those of other quantities do
+
+    @property
+    def may_mean_filled(self) -> bool:
+        """Whether its only unit is the F of TMAX_F, which also marks a gap-filled column."""
+        return not (self.meaning or self.legend) and bool(_FILLED.search(self.label))
 
     def unit(self, kind: str) -> tuple[Unit | None, str]:
         """The stated unit, and where it is stated."""
@@ -64,7 +76,7 @@ class Heading(NamedTuple):
             "legend": self.legend,
             f"{self.network or 'usual'} code": self.meaning,
         }
-        if self.meaning:  # the F of TA_F is part of the code
+        if self.meaning or self.is_filled:  # the F of TA_F is part of the code
             sources["header"] = re.sub(r"^\w+", "", self.label)
         for origin, text in sources.items():
             if unit := unit_in(text, kind):
@@ -80,16 +92,41 @@ def headings_of(sheet: Sheet, preamble: Preamble) -> dict[str, Heading]:
     """Each column's heading. A code means what its network says, else what the legend says."""
     names = list(sheet.cells.columns)
     codes = decode_names(names)
-    headings = {}
-    for name in names:
-        label, legend = sheet.labels.get(name, name), preamble.legend.get(name, "")
-        network, meaning = codes.get(name, ("", ""))
+    labels = {name: sheet.labels.get(name, name) for name in names}
+    counts = Counter(map(fold, labels.values()))
+    is_filled = any(
+        _FILLED.search(name) and wording_of(name).ideas & (_QUANTITIES - _TEMPERATURES)
+        for name in names
+    )
+    headings, quantity = {}, frozenset[str]()
+    for name, label in labels.items():
+        legend, (network, meaning) = preamble.legend.get(name, ""), codes.get(name, ("", ""))
         wording = wording_of(meaning or label)
-        if legend and not meaning and (explained := wording_of(legend)).ideas & _QUANTITIES:
-            wording = explained if _variables_in(explained) or not wording.ideas else wording
+        is_explained = len(name) <= 3 and len(label.split()) > 2  # a code above its meaning
+        explanation = legend or (label.removeprefix(name) if is_explained else "")
+        if not meaning and (explained := wording_of(explanation)).ideas & (_QUANTITIES | {"other"}):
+            is_clearer = _variables_in(explained) or not wording.ideas or not legend
+            wording = explained if is_clearer else wording
+        if wording.ideas in ({"max"}, {"min"}) and counts[fold(label)] > 1:
+            wording = Wording(wording.ideas | quantity, wording.unknown)  # Temp, Max, Wind, Max
+        elif wording.ideas & _QUANTITIES:
+            quantity = wording.ideas - {"mean", "max", "min", "total"}
         heading = Heading(name, label, legend, network, meaning, wording)
+        heading = heading._replace(is_filled=is_filled and bool(_FILLED.search(name)))
         headings[name] = heading._replace(variable=_variable_of(heading))
     return headings
+
+
+@cached_until_edited
+def variable_named(text: str) -> str | None:
+    """The variable that a title, a sheet's name or a code stands for."""
+    if len(text) > 200 or not any(map(str.isalpha, text)):
+        return None
+    _, meaning = decode_names([text]).get(text, ("", ""))
+    wording = wording_of(meaning or text)
+    if not wording.ideas & _QUANTITIES and wording.ideas not in ({"t", "max"}, {"t", "min"}):
+        return None
+    return _variable_of(Heading(text, text, "", "", meaning, wording))
 
 
 def candidates_for(name: str, headings: Iterable[Heading]) -> list[Heading]:
@@ -123,7 +160,18 @@ def _variables_in(wording: Wording) -> list[str]:
 
 def is_wind_extreme(heading: Heading) -> bool:
     ideas = heading.wording.ideas
-    return "wind" in ideas and ("max" in ideas or "gust" in heading.label.lower())
+    return "gust" in ideas or {"wind", "max"} <= ideas
+
+
+def is_wind_component(heading: Heading) -> bool:
+    return bool(_COMPONENT.search(fold(heading.meaning or heading.label)))
+
+
+def is_reference_et(heading: Heading) -> bool:
+    """Whether a column is the file's own grass reference ET."""
+    ideas, label = heading.wording.ideas, fold(heading.label)
+    is_another = ideas & (_QUANTITIES - {"et"} | {"running"}) or _OTHER_EQUATION.search(label)
+    return heading.variable == "supplied_eto" or ("reference" in ideas and not is_another)
 
 
 def names_quantity(heading: Heading) -> bool:

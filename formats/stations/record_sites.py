@@ -84,6 +84,7 @@ def place_rows(
     for name in COORDINATES:
         if (stated := getattr(preamble, name)) is not None:
             position[name] = np.where(np.isnan(position[name]), stated, position[name])
+    _warn_about_title(sheet.name, preamble, site, log)
     names = _names(sheet, preamble, choices, position, times)
     listed = np.ones(len(names), bool)
     if site.stations is not None:
@@ -92,7 +93,7 @@ def place_rows(
         listed = rows >= 0
         for name, values in layer_coordinates(site.stations).items():
             position[name] = np.where(np.isnan(values[rows]), position[name], values[rows])
-    _apply_settings(position, site, len(set(names[listed])), sheet.name, log)
+    _apply_settings(position, site, list(pd.unique(names[listed])), sheet, log)
     table = pd.DataFrame({"station": names, **position})
     for name in COORDINATES:
         table[name] = table[name].fillna(table.groupby("station")[name].transform("first"))
@@ -101,6 +102,20 @@ def place_rows(
         table["longitude"] > 180, table["longitude"] - 360, table["longitude"]
     )
     return Placing(table, choices, listed)
+
+
+def _warn_about_title(source: str, preamble: Preamble, site: Site, log: Log) -> None:
+    if site.stations is not None or preamble.latitude is None or site.longitude is not None:
+        return
+    if preamble.lacks_hemisphere:
+        log.warn(
+            f"{source} gives its position without N, S, E or W, and it was taken as north and "
+            "east. If that is wrong, set the latitude and longitude; south and west are negative."
+        )
+    elif preamble.latitude == preamble.longitude:
+        log.warn(
+            f"{source} gives {preamble.latitude:g} as both latitude and longitude. Check both."
+        )
 
 
 def _naming_columns(cells: pd.DataFrame) -> list[str]:
@@ -151,10 +166,12 @@ def _names(
             names = _one_spelling(column.to_numpy()[above], times)
             is_serial_number = len(set(names)) == 1 and re.fullmatch(r"\d\d?", names[0])
             return np.full(len(names), lone, object) if is_serial_number else names
-    places = [f"{y:.4f} {x:.4f}" for y, x in zip(position["latitude"], position["longitude"])]
-    if 1 < len(set(places) - {"nan nan"}) <= len(places) // 2:
-        return np.array(places, object)
-    return np.full(len(places), lone, object)
+    y, x = (np.nan_to_num(position[name], nan=999) for name in ("latitude", "longitude"))
+    points, index = np.unique(y + 1j * x, return_inverse=True)
+    places = [f"{point.real:.4f} {point.imag:.4f}".replace("999.0000", "nan") for point in points]
+    if 1 < len(set(places) - {"nan nan"}) <= len(index) // 2:
+        return np.array(places, object)[index]
+    return np.full(len(index), lone, object)
 
 
 def _one_spelling(names: Array, times: Array | None) -> Array:
@@ -260,15 +277,17 @@ def layer_coordinates(stations: pd.DataFrame) -> dict[str, Array]:
 
 
 def _apply_settings(
-    position: dict[str, Array], site: Site, count: int, source: str, log: Log
+    position: dict[str, Array], site: Site, stations: list[str], sheet: Sheet, log: Log
 ) -> None:
+    count, layout = len(stations), f", with {sheet.layout}," if sheet.layout else ""
     for name in COORDINATES:
         value, stated = getattr(site, name), position[name]
         if value is None:
             continue
         if count > 1 and name != "elevation":
             raise InputError(
-                f"{source} holds {count} stations, and one {name} cannot place them all. Leave it "
+                f"{sheet.name}{layout} holds {count} stations ({', '.join(stations[:3])}), and one "
+                f"{name} cannot place them all. Leave it "
                 "empty and give a station layer (STATIONS). If it is one station, put station= "
                 "in Columns."
             )

@@ -23,6 +23,10 @@ _LONGEST_STEP = 6  # h; a few readings further apart than this are single hours
 _UTC_LEEWAY, _CHOSEN_UTC_LEEWAY = 1.5, 4.5
 
 
+class UnknownClock(InputError):
+    """Records shorter than a day state no time zone, and none was given."""
+
+
 class Clock(NamedTuple):
     """What the user and the file say about the timestamps."""
 
@@ -101,7 +105,7 @@ def clock_intervals(
     zone = clock.zone
     if not stated.all():
         if zone is None:
-            raise InputError(
+            raise UnknownClock(
                 f"{clock.source} has records shorter than a day and does not say which clock they "
                 "follow. Set the time zone (TIME_ZONE) to an offset such as -03:00 or, if the "
                 "clock changes for summer time, to a name such as America/Santiago."

@@ -14,14 +14,16 @@ from ...feedback import Log
 from ...science.arrays import Array
 from ..dates import DAY
 from ..tables.calendars import days_from, full_year, month_start
-from ..tables.clock_text import to_clock
+from ..tables.clock_text import has_digits, to_clock
 from ..tables.date_text import AmbiguousDates, Timestamps, month_number, to_timestamps
 from ..tables.file import Sheet
 from ..tables.numbers import distinct_texts, is_missing, parse_numbers, place_of
 from ..tables.units import fold
 from .column_setting import Choice, detail_words
+from .open_questions import UncertainColumn
 from .preamble import offset_in
 from .recognition import Heading, names_quantity
+from .two_digit_years import order_of_years
 from .variables import CALENDAR, CLOCK_WORDS, DATE_ORDERS
 
 NORMAL_YEAR = 2001  # given to monthly normals, which have none
@@ -72,16 +74,42 @@ def find_calendar(
 
 
 def read_stamps(
-    sheet: Sheet, headings: Mapping[str, Heading], choices: dict[str, Choice], log: Log
+    sheet: Sheet,
+    headings: Mapping[str, Heading],
+    choices: dict[str, Choice],
+    log: Log,
+    *,
+    is_jalali_land: bool = False,
 ) -> Dating:
     """Each row's day, time of day and stated offset, from the columns of `find_calendar`."""
     columns = {name: sheet.cells[choice.column] for name, choice in choices.items()}
     words = [word for choice in choices.values() for word in detail_words(choice.detail)]
     order = next((word for word in words if word in DATE_ORDERS), None)
-    if "date" in columns:
-        timestamps = _from_text(columns["date"], headings, order, sheet.name, log)
-    else:
-        timestamps = _from_parts(columns, order == "jalali", sheet.name, log)
+
+    def read(order: str | None, log: Log) -> Timestamps:
+        if "date" in columns:
+            return _from_text(columns["date"], headings, order, sheet.name, log)
+        return _from_parts(columns, order == "jalali", sheet, log)
+
+    order = order or order_of_years(
+        sheet,
+        headings,
+        choices,
+        lambda order: read(order, Log()).days,
+        log,
+        is_jalali_land=is_jalali_land,
+    )
+    try:
+        timestamps = read(order, log)
+    except AmbiguousDates as error:
+        column, detail = choices["date"]
+        first, other = ("day", "mdy") if error.likelier == "dmy" else ("month", "dmy")
+        raise UncertainColumn(
+            f"{error} With the {first} first, the days lie closer together. If that is wrong, "
+            f"write {other} in the brackets.",
+            "date",
+            Choice(column, f"{error.likelier} {detail}".strip()),
+        ) from None
     clock = columns.get("time", columns.get("hour"))
     if (
         clock is not None
@@ -177,7 +205,8 @@ def _role_of(heading: Heading, column: pd.Series) -> str | None:
     if ideas & {"day", "date", "doy"}:
         is_doy = bool(ideas & {"doy", "year"}) or bool((parse_numbers(column).values > 31).any())
         is_number = np.isfinite(parse_numbers(column[:500]).values).any()
-        return ("doy" if is_doy else "day") if is_number else "date" if "date" in ideas else None
+        is_date = "date" in ideas and has_digits(_first(column))
+        return ("doy" if is_doy else "day") if is_number else "date" if is_date else None
     return next(role for role in ("hour", "time", "minute", "month", "year") if role in ideas)
 
 
@@ -198,22 +227,21 @@ def _needed(choices: dict[str, Choice]) -> dict[str, Choice]:
 def _from_text(
     column: pd.Series, headings: Mapping[str, Heading], order: str | None, source: str, log: Log
 ) -> Timestamps:
-    remedy = f"Set Columns to date={column.name}[dmy] or date={column.name}[mdy]."
     label = fold(headings[str(column.name)].label)
     if order is None and re.search(r"\bdd?[-/.]mm?[-/.][ya]{2}|\bmm?[-/.]dd?[-/.][ya]{2}", label):
         stated = "dmy" if re.search(r"\bdd?[-/.]m", label) else "mdy"
         try:
-            return to_timestamps(column, source, log, order=stated, remedy=remedy)
+            return to_timestamps(column, source, log, order=stated, remedy="")
         except InputError:
             log.note(f"{place_of(column, source)}: the dates do not follow the header's order.")
     try:
-        return to_timestamps(column, source, log, order=order, remedy=remedy)
+        return to_timestamps(column, source, log, order=order, remedy="")
     except AmbiguousDates:
         order = _order_in_name(column, source)
         if order is None:
             raise
     log.note(f"{source}: the date in its name shows that the order is {DATE_ORDERS[order]}.")
-    return to_timestamps(column, source, log, order=order, remedy=remedy)
+    return to_timestamps(column, source, log, order=order, remedy="")
 
 
 def _order_in_name(column: pd.Series, source: str) -> str | None:
@@ -228,16 +256,21 @@ def _order_in_name(column: pd.Series, source: str) -> str | None:
 
 
 def _from_parts(
-    columns: Mapping[str, pd.Series], jalali: bool, source: str, log: Log
+    columns: Mapping[str, pd.Series], jalali: bool, sheet: Sheet, log: Log
 ) -> Timestamps:
+    source = sheet.name
     parts = {name: parse_numbers(columns[name]).values for name in _PARTS if name in columns}
     if "month" in parts:
         texts, index = distinct_texts(columns["month"])
         named = np.array([month_number(text) for text in texts])[index]
         parts["month"] = np.where(np.isnan(parts["month"]), named, parts["month"])
+    if "year" not in parts and {"day", "doy"} & set(parts):
+        parts = _completed_by_title(parts, sheet, log)
     if list(parts) == ["month"]:
         log.warn(f"{source} has months but no year. They were dated {NORMAL_YEAR}.")
         parts["year"] = np.full(len(parts["month"]), float(NORMAL_YEAR))
+    if "year" not in parts and {"day", "doy"} & set(parts):
+        raise InputError(f'{source} has days but no year. Add a column "Year", or a full date.')
     if "year" not in parts or len(parts) < 2:
         raise InputError(
             f"{source}: no date was recognised. Name its column in Columns, as date=NAME, or as "
@@ -262,3 +295,23 @@ def _from_parts(
     return Timestamps(
         days, np.round(fraction * 1440) * 60 if has_clock else unstated, unstated, month_days
     )
+
+
+def _completed_by_title(parts: dict[str, Array], sheet: Sheet, log: Log) -> dict[str, Array]:
+    """The year, and for the days of one month that too, from a title or else the file's name."""
+    days = parts["doy"] if "doy" in parts else parts["day"]
+    largest = {"month": days, **parts}["month"]
+    if (np.diff(largest[np.isfinite(days)]) < 0).any():
+        return parts  # several years, or months
+    for text in (" ".join(cell for row in sheet.preamble for cell in row), sheet.name):
+        years = set(re.findall(r"(?<![\d.,])(?:19|20)\d\d(?![.,]?\d)", text))
+        named = re.findall(r"([^\W\d_]{3,10})[\W_]{1,3}(?:de )?(?:19|20)\d\d\b", text)
+        months = {month for month in map(month_number, named) if month > 0}
+        needs_month = "month" not in parts and np.nanmax(days) <= 31
+        if len(years) == 1 and (len(months) == 1 or not needs_month):
+            (year,), found = years, {}
+            if needs_month:
+                found, parts = {"month": np.full(len(days), months.pop())}, {"day": days}
+            log.warn(f"{sheet.name} has no column of years. Its title or name gave {year}.")
+            return {"year": np.full(len(days), float(year)), **found, **parts}
+    return parts

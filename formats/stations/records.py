@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,17 +18,30 @@ from ...science.arrays import Array
 from .. import dates
 from ..staging import PathLike
 from ..tables.date_text import Timestamps
-from ..tables.file import Sheet, read_sheet, sheet_of_table
-from ..tables.numbers import parse_numbers
+from ..tables.file import Sheet
+from ..tables.numbers import is_persian, parse_numbers
+from ..tables.word_lists import refresh
 from .column_setting import Choice, parse_columns
-from .preamble import Preamble, read_preamble
+from .layout import sheet_of_file, sheet_of_frame
+from .open_questions import Questions
+from .preamble import Preamble, preamble_of
 from .recognition import Heading, headings_of
 from .record_sites import Site, place_rows
-from .record_times import Clock, Intervals, calendar_intervals, clock_intervals, is_sub_daily
+from .record_times import (
+    Clock,
+    Intervals,
+    UnknownClock,
+    calendar_intervals,
+    clock_intervals,
+    is_sub_daily,
+)
 from .record_timestamps import Dating, closes_previous_day, find_calendar, read_stamps
+from .two_digit_years import uses_jalali
 from .variables import STAMPS
 
 Source = Union[PathLike, pd.DataFrame]
+
+_MOST_READINGS = 4  # times of day at which an observer reads a station
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,7 @@ class Table:
     preamble: Preamble
     headings: dict[str, Heading]
     given: dict[str, Choice]
+    is_questioned: bool = False  # it will be refused, so lesser questions are asked as well
 
 
 @dataclass(frozen=True)
@@ -49,6 +64,7 @@ class Records:
     sites: pd.DataFrame  # station, latitude, longitude, elevation
     when: Intervals
     choices: dict[str, Choice]  # the columns that gave place and time
+    wind_height: float | None = None  # as the user gave it
 
     @property
     def name(self) -> str:
@@ -77,6 +93,20 @@ class Records:
         """Extraterrestrial radiation on each row's day; NaN where the latitude is unknown."""
         return solar.extraterrestrial_radiation(self.sites["latitude"].to_numpy(), self.doy)
 
+    @cached_property
+    def has_slash_decimals(self) -> bool:
+        """Whether 12/5 is 12.5, as it is in a table with Persian names or Jalali dates."""
+        dating = [self.choices[role].column for role in ("date", "year") if role in self.choices]
+        is_jalali = any(re.search(r"\b1[34]\d\d\b", str(self.cells[c].iloc[0])) for c in dating)
+        return is_jalali or is_persian(" ".join(self.cells.columns))
+
+    def with_given(self, choices: Mapping[str, Choice]) -> Records:
+        """The same rows, as if the user had also made these choices."""
+        if not choices:
+            return self
+        given = {**self.table.given, **choices}
+        return replace(self, table=replace(self.table, given=given, is_questioned=True))
+
     def place_of(self, row: int) -> str:
         """A row as a message names it."""
         when = self.when
@@ -84,6 +114,8 @@ class Records:
         return f"{self.sites['station'].iloc[row]}, {str(local).replace('T', ' ')[:16]}"
 
     def take(self, rows: Array) -> Records:
+        if _is_all(rows, len(self.cells)):
+            return self
         return replace(
             self,
             cells=self.cells.iloc[rows].reset_index(drop=True),
@@ -94,17 +126,41 @@ class Records:
 
 def open_table(source: Source, name: str, log: Log) -> Sheet:
     """A file's table, or a table in memory under the given name."""
+    refresh(log)
     if isinstance(source, pd.DataFrame):
-        return sheet_of_table(source.drop(columns="fid", errors="ignore"), name, log)
-    return read_sheet(source, log)
+        return sheet_of_frame(source.drop(columns="fid", errors="ignore"), name, log)
+    return sheet_of_file(source, log)
 
 
 def describe(sheet: Sheet, columns: str | None, variables: Iterable[str]) -> Table:
     """Read a sheet's headers and the COLUMNS text, in which `variables` may be named."""
     names = list(sheet.cells.columns)
-    preamble = read_preamble(sheet.preamble, names)
+    preamble = preamble_of(sheet)
     given = parse_columns(columns, variables, names, sheet.name)
     return Table(sheet, preamble, headings_of(sheet, preamble), given)
+
+
+def records_with_questions(
+    table: Table,
+    site: Site,
+    time_zone: str | None,
+    stamp: str,
+    questions: Questions,
+    log: Log,
+    *,
+    needs_zone: bool = True,
+) -> Records:
+    """As `read_records`, but an unclear date order or clock is added to `questions`."""
+
+    def read(assumed: dict[str, Choice], log: Log) -> Records:
+        answered = replace(table, given=table.given | assumed)
+        try:
+            return read_records(answered, site, time_zone, stamp, log, needs_zone=needs_zone)
+        except UnknownClock as error:
+            questions.causes.append(str(error))
+            return read_records(answered, site, "+00:00", stamp, log)
+
+    return questions.read_on(read, log)
 
 
 def read_records(
@@ -122,22 +178,23 @@ def read_records(
     sheet = table.sheet
     zone = dates.parse_zone(time_zone) if time_zone else None
     calendar = find_calendar(sheet, table.headings, table.given)
-    dating = read_stamps(sheet, table.headings, calendar, log)
+    stated = table.preamble
+    is_near = uses_jalali(site.latitude or stated.latitude, site.longitude or stated.longitude)
+    dating = read_stamps(sheet, table.headings, calendar, log, is_jalali_land=is_near)
+    dating = _without_reading_hours(dating, table, log)
     rows = np.flatnonzero(_dated(dating, sheet.name, log))
     if not len(rows):
         raise InputError(f"{sheet.name} has no row with a date. Name its column, as date=NAME.")
-    dated = replace(sheet, cells=sheet.cells.iloc[rows])
-    times = dating.timestamps[0][rows]
+    dated = replace(sheet, cells=_rows_of(sheet.cells, rows))
+    times = dating.timestamps.days[rows]
     placing = place_rows(dated, table.preamble, table.given | calendar, site, log, times)
-    rows = rows[placing.listed]
-    timestamps = Timestamps(*(part[rows] for part in dating.timestamps))
-    if table.preamble.offset is not None:
-        timestamps = timestamps._replace(
-            offsets=np.nan_to_num(timestamps.offsets, nan=table.preamble.offset)
-        )
-    sites = placing.table[placing.listed]
+    rows, sites = rows[placing.listed], _rows_of(placing.table, np.flatnonzero(placing.listed))
+    cells = _rows_of(sheet.cells, rows)
+    timestamps = _on_stated_clock(
+        Timestamps(*(part[rows] for part in dating.timestamps)), table, log
+    )
     stations = pd.factorize(sites["station"].to_numpy(), sort=True)[0]
-    hours = _stated_hours(sheet.cells.iloc[rows], timestamps)
+    hours = _stated_hours(cells, timestamps)
     starts, closes = _starts(table, dating, stamp, log), _closes(table, dating, stamp)
     clock = Clock(sheet.name, zone, starts, closes, hours)
     if hours is not None or is_sub_daily(timestamps, stations):
@@ -150,12 +207,15 @@ def read_records(
         when = clock_intervals(timestamps, stations, longitude, clock, log)
     else:
         when = calendar_intervals(timestamps, stations, clock, log)
-    records = Records(table, sheet.cells.iloc[rows], sites, when, placing.choices | calendar)
+    records = Records(table, cells, sites, when, placing.choices | calendar)
     return records.take(np.lexsort((records.instants, stations)))
 
 
 def distinct_rows(records: Records, values: Mapping[str, Array], log: Log) -> tuple[Array, Array]:
-    """One row for each station and time, the fullest, and whether another contradicted it."""
+    """One row for each station and time, the fullest, and whether another contradicted it.
+
+    What that row lacks in `values` is filled in from the others, unless they contradict it.
+    """
     is_first = np.append(
         True, np.diff(records.instants).astype(bool) | (np.diff(records.stations) != 0)
     )
@@ -176,9 +236,60 @@ def distinct_rows(records: Records, values: Mapping[str, Array], log: Log) -> tu
             f"{records.name}: {contested.sum()} times occur more than once with different values, "
             f"first at {place}. The fullest row was kept, or else the first (flag duplicate)."
         )
+    for column in values.values():
+        spare = np.flatnonzero(
+            np.isnan(column[kept[group]]) & ~np.isnan(column) & ~contested[group]
+        )
+        column[kept[group[spare[::-1]]]] = column[spare[::-1]]
     if repeats := len(group) - len(kept) - differs.sum():
-        log.note(f"{records.name}: {repeats} rows repeat another and were used once.")
+        log.note(f"{records.name}: {repeats} rows repeat or complete another and were used once.")
     return kept, contested
+
+
+def _is_all(rows: Array, count: int) -> bool:
+    return len(rows) == count and bool((np.diff(rows) == 1).all())
+
+
+def _rows_of(table: pd.DataFrame, rows: Array) -> pd.DataFrame:
+    """Some rows of a table. All of them need no copy."""
+    return table if _is_all(rows, len(table)) else table.iloc[rows].reset_index(drop=True)
+
+
+def _without_reading_hours(dating: Dating, table: Table, log: Log) -> Dating:
+    """Where each variable is read once a day, each at its own hour, a date's rows are one day."""
+    days, seconds = dating.timestamps[:2]
+    columns = {h.variable: h.column for h in table.headings.values() if h.variable}
+    if not {"tmax", "tmin"} <= set(columns) or not 1 < len(pd.unique(seconds)) <= _MOST_READINGS:
+        return dating
+    for column in columns.values():  # a variable with several readings a day is no daily value
+        hours = seconds[np.isfinite(parse_numbers(table.sheet.cells[column]).values)]
+        if len(hours) and np.mean(hours == np.median(hours)) < 0.95:
+            return dating
+    log.note(
+        f"{table.sheet.name}: the rows of one date hold different variables, and make one day."
+    )
+    unstated = np.full(len(days), np.nan)
+    return dating._replace(
+        timestamps=dating.timestamps._replace(seconds=unstated, offsets=unstated)
+    )
+
+
+def _on_stated_clock(timestamps: Timestamps, table: Table, log: Log) -> Timestamps:
+    """The times with the offset that the title states."""
+    offset, seconds = table.preamble.offset, timestamps.seconds
+    if offset is None:
+        return timestamps
+    minutes = np.fmod(offset, 3600)
+    is_hourly = (seconds % 3600 == 0).all() and seconds.any() and np.isnan(timestamps.offsets).all()
+    if minutes and is_hourly and "utc offset seconds" in table.preamble.text:
+        seconds = seconds + minutes
+        log.note(
+            f"{table.sheet.name}: Open-Meteo labels its hours without the minutes of the time "
+            f"zone, so each time was moved by {minutes / 60:+.0f} minutes."
+        )
+    return timestamps._replace(
+        seconds=seconds, offsets=np.nan_to_num(timestamps.offsets, nan=offset)
+    )
 
 
 def _dated(dating: Dating, source: str, log: Log) -> Array:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,22 +14,30 @@ from ...science.arrays import Array
 from ..dates import DAY, as_column, days_of
 from .calendars import NO_DAY, days_from, full_year, is_jalali, month_start
 from .clock_text import has_digits, split_stamp, stamp_texts
-from .numbers import distinct_texts, is_missing, place_of
+from .numbers import is_missing, place_of
+from .units import fold
 
-_MONTHS: tuple[str, ...] = (
-    "jan|ene|فروردین",
-    "feb|fev|اردیبهشت",
-    "mar|mrz|خرداد",
-    "apr|abr|avr|تیر",
+_MONTHS = (
+    *("jan|ene|gen|oca|янв|ژانویه", "feb|fev|sub|фев|فوریه", "mar|mrz|mrt|мар|مارس"),
+    *("apr|abr|avr|nis|апр|اوریل", "may|mai|mei|mag|ма[ия]|مه$|می$", "jun|juin|giu|haz|июн|ژوین"),
+    *("jul|juil|lug|tem(muz)?$|июл|ژوییه|جولای", "aug|ago|aou|agu|авг|اوت|اگوست"),
+    *("sep|set|eyl|сен|سپتامبر", "oct|out|okt|ott|eki|окт|اکتبر", "nov|kas|ноя|نوامبر"),
+    "dec|dic|dez|des|ara|дек|دسامبر",
 )
-_MONTHS += ("may|mai|مرداد", "jun|juin|شهریور", "jul|juil|مهر", "aug|ago|aou|آبان")
-_MONTHS += ("sep|set|آذر", "oct|out|okt|دی", "nov|بهمن", "dec|dic|dez|اسفند")
+_JALALI_MONTHS = (
+    *("فروردین", "اردیبهشت", "خرداد", "تیر", "مرداد|امرداد", "شهریور"),
+    *("مهر", "ابان", "اذر", "دی", "بهمن", "اسفند"),
+)
 _SERIAL_ZERO = np.datetime64("1899-12-30")
 _NOTHING = (np.nan, np.nan, np.nan)
 
 
 class AmbiguousDates(InputError):
-    """The cells fit both d/m/y and m/d/y."""
+    """The cells fit both d/m/y and m/d/y. `likelier` is the order that leaves smaller gaps."""
+
+    def __init__(self, message: str, likelier: str = "dmy") -> None:
+        super().__init__(message)
+        self.likelier = likelier
 
 
 class Timestamps(NamedTuple):
@@ -63,12 +70,10 @@ def to_timestamps(
     if series.dtype.kind == "M" and series.to_numpy().dtype.kind == "M":
         series = pd.Series(np.datetime_as_string(series.to_numpy().astype("datetime64[s]")))
     texts, index = stamp_texts(series)
-    dates, seconds, offsets = (np.array(part, object) for part in zip(*map(split_stamp, texts)))
-    spellings, which = distinct_texts(dates)
+    spellings, which, seconds, offsets = _split(texts)
     fields = [_fields(spelling) for spelling in spellings]
     numbers = np.array([field[1] for field in fields], float)[which]
     layouts = np.array([field[0] for field in fields])[which]
-    seconds = seconds.astype(float)
     readings = _readings(numbers, layouts, order)
     dated = np.array([has_digits(text) for text in texts])
     days = _choose(readings, dated, seconds, texts, f"{place}: ", remedy)
@@ -85,30 +90,43 @@ def to_timestamps(
     monthly = (layouts == "ym") & ~np.isnat(days)
     year, month = numbers[monthly, :2].T.astype(int)
     month_days[monthly] = (month_start(year, month + 1) - days[monthly]) / DAY
-    return Timestamps(days[index], seconds[index], offsets.astype(float)[index], month_days[index])
+    return Timestamps(days[index], seconds[index], offsets[index], month_days[index])
 
 
 def month_number(text: str) -> float:
-    """1 to 12 for a month's name in English, Spanish, Portuguese or Persian, or else NaN."""
-    name = text.lower().replace("ي", "ی")
-    if not any("\u0600" <= letter <= "\u06ff" for letter in name):
-        name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return next((i for i, month in enumerate(_MONTHS, 1) if re.match(month, name)), np.nan)
+    """1 to 12 for the name of a Gregorian or a Jalali month, or else NaN."""
+    name, months = fold(text), map("|".join, zip(_JALALI_MONTHS, _MONTHS))
+    return next((i for i, month in enumerate(months, 1) if re.match(month, name)), np.nan)
+
+
+def is_jalali_month(text: str) -> bool:
+    return any(re.match(month, fold(text)) for month in _JALALI_MONTHS)
+
+
+def _split(texts: list[str]) -> tuple[list[str], Array, Array, Array]:
+    """The distinct date parts, and for each text its date part's position, seconds and offset."""
+    positions: dict[str, int] = {}
+    which, (seconds, offsets) = np.empty(len(texts), np.int32), np.empty((2, len(texts)))
+    for i, text in enumerate(texts):
+        date, seconds[i], offsets[i] = split_stamp(text)
+        which[i] = positions.setdefault(date.strip(), len(positions))
+    return list(positions), which, seconds, offsets
 
 
 def _fields(text: str) -> tuple[str, tuple[float, float, float]]:
     """A date's layout and its three numbers. "??y" and "???" leave the order open."""
     digits = re.findall(r"\d{1,9}", text)
-    months = [month_number(word) for word in re.findall(r"[^\W\d_]{2,}", text)]
-    months = [month for month in months if month > 0]
+    words = re.findall(r"[^\W\d_]{2,}", text)
+    months = [month for month in map(month_number, words) if month > 0]
+    jalali = any(map(is_jalali_month, words))
     if len(digits) == 1 and not months:
         return _packed_fields(digits[0]) if text == digits[0] else ("", _NOTHING)
     sizes, numbers = [len(part) for part in digits], [float(part) for part in digits]
     if months and sizes in ([4], [2]):
-        return "ym", (float(full_year(numbers[0])), months[-1], 1)
+        return "ym", (float(full_year(numbers[0], jalali=jalali)), months[-1], 1)
     if months and len(digits) == 2:
-        day, year = numbers[::-1] if sizes[0] == 4 else numbers
-        return "named", (year, months[-1], day)
+        day, year = numbers[::-1] if sizes[0] == 4 or numbers[0] > 31 else numbers
+        return "named", (float(full_year(year, jalali=jalali)), months[-1], day)
     if len(digits) == 2 and sizes[0] == 4:
         return (
             ("yj", (numbers[0], 1, numbers[1]))
@@ -156,7 +174,8 @@ def _readings(numbers: Array, layouts: Array, order: str | None) -> dict[str, Ar
     if order in readings:
         return {order: readings[order]}
     if jalali and (layouts == "???").any():
-        return {"ymd": readings["ymd"]}
+        order = "dmy" if (c[is_open] > 31).any() else "ymd"
+        return {order: readings[order]}
     return {"dmy": readings["dmy"]} if is_jalali(year[is_open]).any() else readings
 
 
@@ -189,7 +208,8 @@ def _choose(
     row = differs.argmax()
     raise AmbiguousDates(
         f'{place}"{texts[row]}" may be {first[row]} (day first) or {others[0][row]} (month first), '
-        f"and no date in the column settles the order. {remedy}"
+        f"and no date in the column settles the order. {remedy}".strip(),
+        min(valid, key=spans.__getitem__),
     )
 
 

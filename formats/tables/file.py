@@ -1,37 +1,76 @@
-"""Any delimited text file or spreadsheet as a table of text, however it was saved."""
+"""Any delimited text file, spreadsheet or ZIP archive as tables of text, however it was saved."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ...feedback import Log
 from ...wording import listed
 from ..staging import PathLike
-from .header import Header, find_header, is_value, unique_names
-from .numbers import decimal_mark, distinct_texts, with_decimal_point
-from .spreadsheets import is_workbook, read_sheets
+from .header import SEARCHED_ROWS, is_value, unique_names
+from .numbers import distinct_texts
+from .sheet import MAX_COLUMNS, Sheet, coded, sheet_of_rows, too_wide
+from .spreadsheets import is_workbook, read_sheets, text_members
 from .text_encoding import decode, is_damaged_or_legacy, misspelt_names
-from .text_rows import SPACES, Rows, align_words, find_delimiter, split_lines, split_rows
+from .text_rows import Lines, Rows, each_row, find_delimiter
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_COLUMNS",
+    "Part",
+    "Sheet",
+    "fullest_part",
+    "part_of_table",
+    "read_parts",
+    "read_sheet",
+    "read_table_file",
+    "sheet_of_table",
+]
 
 MAX_BYTES = 200_000_000
-MAX_COLUMNS = 1500  # a GeoPackage holds 2000, and ours are added
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """A table with what stands around it."""
+class Part:
+    """A text file, a sheet of a workbook or a file in an archive, before its table is found."""
 
-    name: str
-    cells: pd.DataFrame
-    labels: dict[str, str] = field(default_factory=dict)  # each name with its unit row, if any
-    preamble: Rows = field(default_factory=list)  # the title and legend rows
+    name: str  # of the whole file
+    title: str = ""  # of the sheet, or of the file in the archive
+    lines: Sequence[str] = ()
+    grid: Rows | None = None  # the cells, where there are no lines to split
+    may_be_damaged: bool = False
+
+    @cached_property
+    def delimiter(self) -> str:
+        if self.grid is not None:
+            return ""
+        delimiter = find_delimiter(self.lines)
+        if (width := max(line.count(delimiter) for line in self.lines[:100])) > 20 * MAX_COLUMNS:
+            raise too_wide(self.name, width)
+        return delimiter
+
+    def rows(self, log: Log) -> Iterator[list[str]]:
+        if self.grid is not None:
+            return iter(self.grid)
+        return each_row(self.lines, self.delimiter, self.name, log)
+
+    def head(self, log: Log) -> Rows:
+        return list(islice(self.rows(log), SEARCHED_ROWS))
+
+    def sheet(self, log: Log) -> Sheet:
+        """The table, with categorical columns, which take little memory."""
+        sheet = sheet_of_rows(self.name, self.rows(log), self.lines, self.delimiter, log)
+        if self.may_be_damaged:
+            _mend_names(sheet, log)
+        return sheet
 
 
 def read_table_file(path: PathLike, log: Log | None = None) -> pd.DataFrame:
@@ -46,49 +85,83 @@ def read_table_file(path: PathLike, log: Log | None = None) -> pd.DataFrame:
 
 def read_sheet(path: PathLike, log: Log) -> Sheet:
     """As `read_table_file`, keeping the unit rows and the text above the header."""
-    path = Path(path)
-    content = _content_of(path)
-    if is_workbook(content):
-        rows = _fullest_sheet(read_sheets(content, path.name, log), path.name, log)
+    return _with_plain_text(fullest_part(read_parts(path, log), log).sheet(log))
+
+
+def read_parts(path: PathLike, log: Log) -> list[Part]:
+    """All that a file holds: one part or more."""
+    name, content = Path(path).name, _content_of(Path(path))
+    if not is_workbook(content):
+        return [_text_part(name, "", content, log)]
+    if members := text_members(content, name, MAX_BYTES):
+        return [_text_part(name, title, text, log) for title, text in members.items()]
+    parts = []
+    for title, rows in (read_sheets(content, name, log) or {"": []}).items():
         if max(map(len, rows), default=0) > 1:
-            return _sheet_of(path.name, rows, [], "", log)
-        lines = [row[0] if row else "" for row in rows]  # a CSV file pasted into one column
-    else:
-        lines = split_lines(decode(content, path.name, log))
-    delimiter = find_delimiter(lines)
-    if (width := max(line.count(delimiter) for line in lines[:100] or [""])) > 20 * MAX_COLUMNS:
-        raise _too_wide(path.name, width)
-    rows = split_rows(lines, delimiter, path.name, log)
-    sheet = _sheet_of(path.name, rows, lines, delimiter, log)
-    if not is_workbook(content) and is_damaged_or_legacy(content):
-        _mend_names(sheet, log)
-    return sheet
+            parts.append(Part(name, title, grid=rows))
+        else:  # a CSV file pasted into one column
+            parts.append(Part(name, title, [row[0] if row else "" for row in rows] or [""]))
+    return parts
+
+
+def fullest_part(parts: Sequence[Part], log: Log) -> Part:
+    """The part with the most rows of values. The log names the others."""
+    if len(parts) == 1:
+        return parts[0]
+    sizes = [sum(any(map(is_value, row)) for row in part.rows(log)) for part in parts]
+    best = parts[sizes.index(max(sizes))]
+    if others := {
+        part.title: size for part, size in zip(parts, sizes) if size and part is not best
+    }:
+        tell = log.warn if 10 * max(others.values()) > max(sizes) else log.note
+        tell(
+            f'{best.name}: only the longest sheet, "{best.title}", was read, and not '
+            f"{', '.join(others)}. To read another, add it to QGIS and choose it as the table."
+        )
+    return best
 
 
 def sheet_of_table(table: pd.DataFrame, name: str, log: Log) -> Sheet:
     """A table that is already in memory, such as a QGIS layer's."""
     if table.shape[1] > MAX_COLUMNS:
-        raise _too_wide(name, table.shape[1])
+        raise too_wide(name, table.shape[1])
     if table.empty:
         raise InputError(f"{name} has no rows. Choose a table with records.")
-    names = [str(column).strip("\ufeff ") for column in table.columns]
-    unnamed = [bool(re.fullmatch(r"field_?\d+", column, re.IGNORECASE)) for column in names]
-    if 2 * sum(unnamed) > len(names) or not any(map(is_value, _texts(table.iloc[0]))):
+    names = _names_of(table)
+    if 2 * names.count("") > len(names) or not any(map(is_value, _texts(table.iloc[0]))):
         # QGIS took a title for the header, or left a unit row among the values.
-        top = ["" if is_unnamed else column for column, is_unnamed in zip(names, unnamed)]
-        rows = zip(*(_texts(column) for _, column in table.items()))
-        return _sheet_of(name, [top, *map(list, rows)], [], "", log)
+        return _with_plain_text(part_of_table(table, name).sheet(log))
     cells = table.reset_index(drop=True)
-    cells.columns = unique_names(names)
+    cells.columns = unique_names([str(column).strip("\ufeff ") for column in table.columns])
     return Sheet(name, cells)
+
+
+def part_of_table(table: pd.DataFrame, name: str) -> Part:
+    """A table in memory as rows of text, of which its column names are the first."""
+    rows = zip(*(_texts(column) for _, column in table.items()))
+    return Part(name, grid=[_names_of(table), *map(list, rows)])
+
+
+def _names_of(table: pd.DataFrame) -> list[str]:
+    """The column names, without those that QGIS made up."""
+    return [re.sub(r"(?i)^field_?\d+$", "", str(name).strip("\ufeff ")) for name in table.columns]
+
+
+def _text_part(name: str, title: str, content: bytes, log: Log) -> Part:
+    is_suspect = is_damaged_or_legacy(content)
+    return Part(name, title, Lines(decode(content, title or name, log)), may_be_damaged=is_suspect)
+
+
+def _with_plain_text(sheet: Sheet) -> Sheet:
+    return replace(sheet, cells=sheet.cells.astype(object))
 
 
 def _mend_names(sheet: Sheet, log: Log) -> None:
     """One stray byte must not split a station or a group in two."""
     for column in sheet.cells:
-        cells = sheet.cells[column].tolist()
-        if names := misspelt_names(cells):
-            sheet.cells[column] = pd.Series([names.get(cell, cell) for cell in cells], dtype=object)
+        if names := misspelt_names(sheet.cells[column].tolist()):
+            texts, index = distinct_texts(sheet.cells[column])
+            sheet.cells[column] = coded([names.get(text, text) for text in texts], index)
             changes = [f'"{cell}" as "{name}"' for cell, name in names.items()]
             log.warn(f'{sheet.name}, column "{column}" looks damaged. Read {listed(changes)}.')
 
@@ -111,148 +184,3 @@ def _content_of(path: Path) -> bytes:
             f"{path} cannot be read: {error.strerror}. Check the name, and close any program that "
             "has the file open."
         ) from None
-
-
-def _too_wide(name: str, width: int) -> InputError:
-    return InputError(
-        f"{name} has {width} columns, and the limit is {MAX_COLUMNS}. Keep those that you need."
-    )
-
-
-def _fullest_sheet(sheets: dict[str, Rows], name: str, log: Log) -> Rows:
-    sizes = {title: sum(any(map(is_value, row)) for row in rows) for title, rows in sheets.items()}
-    if not sizes:
-        return [[]]
-    title = max(sizes, key=sizes.__getitem__)
-    if others := [other for other in sizes if other != title and sizes[other]]:
-        tell = log.warn if any(10 * sizes[other] > sizes[title] for other in others) else log.note
-        tell(
-            f'{name}: only the longest sheet, "{title}", was read, and not {", ".join(others)}. '
-            "To read another, add it to QGIS and choose it as the table."
-        )
-    return sheets[title] or [[]]
-
-
-def _sheet_of(name: str, rows: Rows, lines: list[str], delimiter: str, log: Log) -> Sheet:
-    if delimiter == SPACES:
-        rows = [
-            row[1:] if row[:1] == ["#"] and not any(map(is_value, row)) else row for row in rows
-        ]
-    header = find_header(rows, spaced=delimiter == SPACES)
-    if header is None:
-        raise InputError(
-            f"{name} has no row of column names above its values, or is empty. Add a first row "
-            "that names each column."
-        )
-    if (width := sum(map(bool, header.labels))) > MAX_COLUMNS:
-        raise _too_wide(name, width)
-    body = _body(rows, header, name, log)
-    if not body:
-        raise InputError(f"{name} has column names but no rows of values. Check the export.")
-    if delimiter == SPACES:
-        body = _aligned(body, lines, len(header.names), name)
-    elif delimiter:
-        header = _checked_widths(body, header, name, log, is_cut=bool(lines[-1].strip()))
-    cells, labels = _columns(list(body.values()), header)
-    return Sheet(name, _with_decimal_points(cells, delimiter), labels, rows[: header.start])
-
-
-def _body(rows: Rows, header: Header, name: str, log: Log) -> dict[int, list[str]]:
-    """The rows of values by line number, without comments and repeats of the header."""
-    above = {tuple(row) for row in rows[header.start : header.end]}
-    starts = {row[0] for row in above if row}
-    is_wide = sum(map(bool, header.names)) > 1
-    body, remarks = {}, []
-    for line, row in enumerate(rows[header.end :], header.end + 1):
-        if not any(row) or (row[0] in starts and tuple(row) in above):
-            continue
-        is_alone = is_wide and not any(row[1:]) and not is_value(row[0])
-        if is_alone or re.match(r"#(\s|$)|#[^\W\d]\w+ |[-=_*]{3,}$", row[0]):
-            remarks.append(line)
-        else:
-            body[line] = row
-    if remarks:
-        log.note(f"{name}: {len(remarks)} comment lines, from line {remarks[0]}, were left out.")
-    return body
-
-
-def _aligned(
-    body: dict[int, list[str]], lines: list[str], named: int, name: str
-) -> dict[int, list[str]]:
-    """Space-separated rows, where a blank cell or a space inside one would shift the rest."""
-    sizes = Counter(map(len, body.values()))
-    width = named if named in sizes else sizes.most_common(1)[0][0]
-    model = next(lines[line - 1] for line, row in body.items() if len(row) == width)
-    aligned = {}
-    for line, row in body.items():
-        cells = row if len(row) == width else align_words(lines[line - 1], model)
-        if cells is None and 2 * sum(map(is_value, row)) < len(row):
-            continue  # a remark
-        if cells and width > named and re.fullmatch(r"\d\d?:\d\d.*", cells[1]):
-            cells = [f"{cells[0]} {cells[1]}", *cells[2:]]
-        if cells is None or not 0 <= len(cells) - named <= 1:
-            raise InputError(
-                f"{name}, line {line} has {len(row)} values under {named} names, and spaces do not "
-                "show which is which. Separate the columns with commas or tabs."
-            )
-        aligned[line] = cells
-    return aligned
-
-
-def _checked_widths(
-    body: dict[int, list[str]], header: Header, name: str, log: Log, *, is_cut: bool
-) -> Header:
-    """Refuse rows whose cells cannot be matched to the names, and drop a truncated last one."""
-    width = len(header.names)
-    long = [line for line, row in body.items() if any(row[width:])]
-    if long and all(len(row) == width + 1 and row[0].isdigit() for row in body.values()):
-        numbers = [int(row[0]) for row in body.values()]
-        if numbers == list(range(numbers[0], numbers[0] + len(numbers))) and numbers[0] <= 1:
-            return header._replace(names=["", *header.names], labels=["", *header.labels])  # from R
-    if long:
-        raise InputError(
-            f"{name}, line {long[0]} has {len(body[long[0]])} cells under {width} column names. A "
-            "decimal comma or a separator inside a cell may have split it. Correct the line, or "
-            "save the file with semicolons between the columns."
-        )
-    usual = Counter(map(len, body.values())).most_common(1)[0][0]
-    short = [line for line, row in body.items() if len(row) < min(usual, width)]
-    if is_cut and short == [max(body)]:
-        del body[short[0]]
-        log.warn(f"{name} ends in the middle of line {short[0]}, which was left out.")
-    elif short:
-        log.warn(
-            f"{name}: {len(short)} lines, from line {short[0]}, have too few cells. Their last "
-            "columns were read as empty; check that no cell is missing further left."
-        )
-    return header
-
-
-def _columns(rows: Rows, header: Header) -> tuple[pd.DataFrame, dict[str, str]]:
-    width = min(max(len(header.names), *map(len, rows)), 2 * MAX_COLUMNS)
-    grid = np.full((len(rows), width), "", object)
-    for i, row in enumerate(rows):
-        grid[i, : len(row)] = row[:width]
-    padding = [""] * width
-    names, labels = header.names + padding, header.labels + padding
-    kept = [i for i in range(width) if names[i] or grid[:, i].any()]
-    unique = unique_names([" ".join(names[i].split()) or f"column_{i + 1}" for i in kept])
-    cells = pd.DataFrame(grid[:, kept], columns=unique, dtype=object)
-    return cells, {name: labels[i] for name, i in zip(unique, kept)}
-
-
-def _with_decimal_points(cells: pd.DataFrame, delimiter: str) -> pd.DataFrame:
-    """A column that leaves the meaning of 1,234 open follows the other columns."""
-    if not any("," in "".join(column) for _, column in cells.items()):
-        return cells
-    distinct = {name: distinct_texts(column) for name, column in cells.items()}
-    marks = {name: decimal_mark(texts) for name, (texts, _) in distinct.items()}
-    proven = Counter(filter(None, marks.values())).most_common(1)
-    for name, (texts, index) in distinct.items():
-        has_comma = any("," in text for text in texts)
-        fallback = "," if has_comma and delimiter != "," else "."
-        mark = marks[name] or (proven[0][0] if proven else fallback)
-        if has_comma or mark == ",":
-            pointed = [with_decimal_point(text, mark) for text in texts]
-            cells[name] = pd.Series(np.array(pointed, object)[index], dtype=object)
-    return cells

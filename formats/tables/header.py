@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 from .numbers import is_missing
 from .text_rows import Rows
+from .units import fold
+from .word_lists import cached_until_edited, words_for
 
 SEARCHED_ROWS = 1000
 
 _VALUE = re.compile(
     r"""['="(]*[+-]?[.,]?\d[\d.,:/ T+-]*(e[+-]?\d+)?[")]*( ?[^\d\s_(]{1,6}\d?)?"""
-    r"|.{0,16}(\d[-/.]\d+[-/.]\d|\d\d:\d\d|\d, \d{4}).{0,24}|\d\d?[- ]\w{3,10}[- ]\d{2,4}",
+    r"|(?!\D*(gmt|utc) ?[+-]).{0,16}(\d[-/.]\d+[-/.]\d|\d\d:\d\d|\d, \d{4}).{0,24}"
+    r"|\d\d?[- ]\w{3,10}[- ]\d{2,4}",
     re.IGNORECASE,
 )
-_STATISTIC = re.compile(r"(m[aá]x|m[ií]n|mean|avg|ave|m[eé]d|total|sum|high|low)\w*\.?( .*)?", re.I)
+_HAS_EXTREMES = re.compile("temp|hum|umid|دما|رطوبت")
 
 
 class Header(NamedTuple):
@@ -117,26 +120,70 @@ def _header_of(rows: Rows, kinds: list[str], block: list[int]) -> Header:
     names[0] = names[0].lstrip("#%!/ ") or names[0].lstrip("# ")
     counts = Counter(names)
     repeated = [name for name in names if name and counts[name] > 1]
-    is_split = any(_STATISTIC.fullmatch(name) for name in names) or len(set(repeated)) > 1
-    has_upper = best > 0 and kinds[best - 1] in ("names", "part") and merit(best - 1) > 1
-    start = best - 1 if is_split and has_upper else best
+    is_split = any(map(_is_statistic, names)) or len(set(repeated)) > 1
+    start = best
+    while is_split and best - start < 2 and start > 0 and kinds[start - 1] in ("names", "part"):
+        if merit(start - 1) <= 1 or "=" in rows[start - 1][0]:
+            break
+        start -= 1
     stack = [rows[i] if i != best else names for i in range(start, block[-1] + 1)]
+    lengths = Counter(len(row) for row, kind in zip(rows, kinds) if kind == "values")
+    named_rows = best - start + 1
+    if (
+        len(lengths) == 1
+        and len(stack) == 2
+        and (whole := _widened(stack[0], stack[1], min(lengths)))
+    ):
+        stack, named_rows = whole, 2
     width = max(map(len, stack))
-    stack = [row + [""] * (width - len(row)) for row in stack]
-    names = list(stack[best - start])
-    if len(stack) > 1:
-        stack[0] = _spread_over_merged(stack[0], stack[1])
-    labels = [" ".join(filter(None, cells)) for cells in zip(*stack)]
-    is_vague = len(stack) > 1 and any(map(_STATISTIC.fullmatch, stack[1])) and "" in names[1:-1]
-    if start < best or is_vague:
-        names = [" ".join(filter(None, cells)) for cells in zip(*stack[:2])]
-    return Header(start, block[-1] + 1, names, labels)
+    columns = list(zip(*(row + [""] * (width - len(row)) for row in stack)))
+    if lengths and sum(map(any, columns)) == max(lengths) < len(columns) and any(columns[-1]):
+        columns = list(filter(any, columns))  # extra tabs line the names up with the values
+    if len(stack) > 1 and "" in [column[0] for column in columns[1:]]:
+        is_grouped = any(_is_statistic(column[1]) for column in columns)
+        named_rows = max(named_rows, 1 + (is_grouped and "" in names[1:-1]))
+        columns = _spread_over_merged(columns)
+    return Header(
+        start,
+        block[-1] + 1,
+        [" ".join(filter(None, cells[:named_rows])) for cells in columns],
+        [" ".join(filter(None, cells)) for cells in columns],
+    )
 
 
-def _spread_over_merged(upper: list[str], lower: list[str]) -> list[str]:
-    """A merged "Temperature" above "Max" and "Min" belongs to both."""
-    spread = list(upper)
-    for i in range(1, len(upper)):
-        if not upper[i] and _STATISTIC.fullmatch(lower[i]):
-            spread[i] = spread[i - 1]
+def _is_statistic(cell: str) -> bool:
+    return bool(_statistics().fullmatch(fold(cell)))
+
+
+@cached_until_edited
+def _statistics() -> re.Pattern[str]:
+    words = (fold(word) for idea in ("max", "min", "mean", "total") for word in words_for(idea))
+    stems = "|".join(re.escape(word).replace(r"\*", r"\w*") for word in words)
+    return re.compile(rf"({stems})\.?( .*)?")
+
+
+def _spread_over_merged(columns: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """A merged "Temperature" above "Max" and "Min" belongs to both, and so does a merged unit."""
+    spread = columns[:1]
+    for cells in columns[1:]:
+        is_merged = not cells[0] and _is_statistic(cells[1]) and spread[-1][0]
+        filled = tuple(own or left for own, left in zip(cells, spread[-1]))
+        spread.append(filled if is_merged else cells)
     return spread
+
+
+def _widened(upper: list[str], lower: list[str], width: int) -> Rows | None:
+    """Two header rows from a web page, which lack the empty cells beside the merged ones."""
+    if max(len(upper), len(lower)) >= width or not all(map(_is_statistic, lower)):
+        return None
+    groups: Rows = []
+    for cell in lower:
+        if not groups or cell in groups[-1] or fold(cell) in words_for("total"):
+            groups.append([])
+        groups[-1].append(cell)
+    groups = [group for group in groups if len(group) > 1]
+    columns: list[tuple[str, str]] = []
+    for name in upper:
+        below = groups.pop(0) if groups and _HAS_EXTREMES.search(fold(name)) else [""]
+        columns += [(name, cell) for cell in below]
+    return [list(row) for row in zip(*columns)] if len(columns) == width else None

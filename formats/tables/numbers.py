@@ -17,7 +17,7 @@ from ...science.arrays import Array
 
 _MISSING_WORDS = re.compile(
     r"n[./]?[ad]\.?|s/?d|-?(nan|inf)|nat|null|none|m{1,2}|x{1,4}|missing|err(or)?|<na>|#\S{2,9}"
-    r"|no ?(record|data)|sin datos?|sem dados",
+    r"|no ?(record|data)|sin datos?|sem dados|nulo|nil",
     re.IGNORECASE,
 )
 MISSING_CODES: tuple[float, ...] = (
@@ -46,6 +46,7 @@ MISSING_CODES += (
     999.99,
     6999,
     7999,
+    8888,
     9999,
 )
 MISSING_CODES += (9999.9, 9999.99, 99999, 99999.9, 999999, 32767)
@@ -58,7 +59,9 @@ _PLAIN |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-w
 _PLAIN |= {0x66B: ".", 0x66C: "", 0x66A: "%"}
 _GROUPS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?\s*([^\d\s.,:/+-].{0,11}|/\D+)?")
-_FRACTION = re.compile(r"(\d+)/(\d+)")
+_COVER = re.compile(r"(\d|10)(/8|/10)")
+_SLASHED = re.compile(r"^([+-]?\d+)/(\d+-?)$")
+_PERSIAN = re.compile("[پچژگکی]|دما|رطوبت|سال|ماه|روز|باد|تابش")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -82,9 +85,22 @@ def is_missing(text: str) -> bool:
     return not text.strip(" -.*/?_#") or bool(_MISSING_WORDS.fullmatch(text))
 
 
+def is_persian(text: str) -> bool:
+    """Whether a text has letters or words that Persian has and Arabic lacks."""
+    return bool(_PERSIAN.search(text))
+
+
+def is_cover(column: Any) -> bool:
+    """Whether every slash in a column is that of eighths or tenths, as in 3/8."""
+    slashed = [text for text in distinct_texts(column)[0] if _SLASHED.match(text)]
+    return all(map(_COVER.fullmatch, slashed))
+
+
 def distinct_texts(column: Iterable[Any]) -> tuple[list[str], Array]:
     """The distinct cells as plain text, and each row's position among them."""
-    index, cells = pd.factorize(pd.Series(column).to_numpy(dtype=object))
+    series = pd.Series(column)
+    is_coded = isinstance(series.dtype, pd.CategoricalDtype)
+    index, cells = pd.factorize(series if is_coded else series.to_numpy(dtype=object))
     texts = [plain(cell if isinstance(cell, str) else _text_of(cell)) for cell in cells]
     return [*texts, ""], index  # an empty cell has index -1
 
@@ -104,7 +120,9 @@ def to_numbers(column: Any, source: object = None, log: Log | None = None) -> Ar
     """
     log = log or Log()
     place = place_of(column, source)
-    values, _, unreadable = parse_numbers(column)
+    values, suffixes, unreadable = parse_numbers(column)
+    if (is_fraction := (suffixes == "/8") | (suffixes == "/10")).any():
+        values = values / np.where(is_fraction, np.where(suffixes == "/8", 8, 10), 1)
     if unreadable.any():
         example = np.asarray(column, dtype=object)[unreadable][0]
         if unreadable.sum() > np.isfinite(values).sum():
@@ -132,14 +150,21 @@ def missing_codes(values: Array, more: Iterable[float] = ()) -> Array:
     return is_code
 
 
-def parse_numbers(column: Any, words: Mapping[str, float] | None = None) -> Parsed:
-    """Read every cell, judging nothing. `words` gives the value of words such as "calm"."""
+def parse_numbers(
+    column: Any, words: Mapping[str, float] | None = None, *, slash: bool | None = None
+) -> Parsed:
+    """Read every cell, judging nothing. `words` gives the value of words such as "calm".
+
+    With `slash`, 12/5 is 12.5. That is the default under a Persian name, except for cloud cover.
+    """
     series = pd.Series(column)
     if series.dtype.kind in "fiub":
         values = series.astype(float).to_numpy()
         nothing = np.zeros(len(values), bool)
         return Parsed(_finite(values), np.full(len(values), "", object), nothing)
     texts, index = distinct_texts(series)
+    if slash or (slash is None and is_persian(str(series.name)) and not is_cover(series)):
+        texts = [_SLASHED.sub(r"\1.\2", text) for text in texts]
     mark = decimal_mark(texts) or _likelier_mark(texts)
     numbers, suffixes = zip(*(_parse(text, mark, words or {}) for text in texts))
     unreadable = np.array([number is None for number in numbers])
@@ -193,8 +218,8 @@ def _parse(text: str, mark: str, words: Mapping[str, float]) -> tuple[float | No
         return words[word], ""
     if is_missing(text):
         return np.nan, ""
-    if match := _FRACTION.fullmatch(text):
-        return float(match[1]), f"/{match[2]}"
+    if match := _COVER.fullmatch(text):
+        return float(match[1]), match[2]
     text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)
     match = _NUMBER.fullmatch(_GROUPS.sub("", text))
     if match is None or (digits := _pointed(match[2], mark)) is None:

@@ -1,4 +1,4 @@
-"""The sheets of an XLSX, XLS or ODS workbook as rows of text, through OGR."""
+"""The sheets of an XLSX, XLS or ODS workbook as rows of text, and the tables in a ZIP archive."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ _AS_TEXT = {
 }
 _BOOK, _STYLES, _STRINGS = "xl/workbook.xml", "xl/styles.xml", "xl/sharedStrings.xml"
 _DATE_WITH_TIME = re.compile(rb'formatCode="(?=[^"]*yy)(?=[^"]*h:m)[^"]*"', re.IGNORECASE)
+_TEXT_TABLE = re.compile(r"(?!__MACOSX).*\.(csv|tsv|txt|dat|tnx|tmp|eto|plu|wth|pen)", re.I)
 _UNREADABLE = (
     GdalError,
     RuntimeError,
@@ -60,8 +61,26 @@ def read_sheets(content: bytes, name: str, log: Log) -> dict[str, Rows]:
     except _UNREADABLE as error:
         raise InputError(
             f"{name} cannot be read as a spreadsheet. It may be damaged, protected by a password "
-            "or an archive. Save the table as CSV or XLSX."
+            "or an archive without text tables. Save the table as CSV or XLSX."
         ) from error
+
+
+def text_members(content: bytes, name: str, most_bytes: int) -> dict[str, bytes]:
+    """The text tables in a ZIP archive by name; none if it is a workbook or cannot be opened."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if {_BOOK, "content.xml"} & set(archive.namelist()):
+                return {}
+            _refuse_oversized(archive, name)
+            members = [m for m in archive.infolist() if _TEXT_TABLE.fullmatch(m.filename)]
+            if sum(member.file_size for member in members) > most_bytes:
+                raise InputError(
+                    f"{name} unpacks to more than {most_bytes // 10**6} MB of tables, which is the "
+                    "limit. Unpack it, and import the files one by one."
+                )
+            return {member.filename: archive.read(member) for member in members}
+    except _UNREADABLE:
+        return {}
 
 
 def _read_file(

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import InputError
 from ...science.arrays import Array
 from ...science.atmosphere import PSYCHROMETERS, ZERO_CELSIUS
+from .word_lists import cached_until_edited, entries
 
 _MEGAJOULES = {"MJ/m2": 1, "J/cm2": 0.01, "kJ/m2": 1e-3, "J/m2": 1e-6, "kWh/m2": 3.6}
 _MEGAJOULES |= {"Wh/m2": 0.0036, "langley": 0.041868}
@@ -35,56 +36,55 @@ _FACTORS: dict[str, dict[str, float]] = {
 }
 KINDS = {kind: tuple(factors) for kind, factors in _FACTORS.items()}  # ours comes first
 IMPERIAL = ("degF", "mph", "in", "inHg", "mi", "mi/day")
-# Words after a unit: a running total, a total for each row, a whole month's total, or how a wet
-# bulb is aired.
-MANNERS = ("running", "each", "monthly", *PSYCHROMETERS)
+# Words after a unit: a running total, a total for each row, a whole month's total, the sign
+# of a flux, or how a wet bulb is aired.
+MANNERS = ("running", "each", "monthly", "reversed", "unchanged", *PSYCHROMETERS)
 
 _M2 = r"(?: ?(?:/|per) ?(?:sq\.? ?m|m ?[\^*]*[2?\ufffd]?)|[ .*]?m ?\^?\(?-?2\)?)"
 _CM2 = r"(?: ?/ ?|[ .*]?)(?:cm ?\^?-?2|cm sq|sq\.? ?cm)"
 _DAY = r"(?: ?(?:/|per) ?(?:d|day|dia|24 ?h)|[ .]d(?:ay)?(?: ?\^?-1)?)"
 _HOUR = r"(?: ?(?:/|per) ?(?:h|hr|hour|hora)|[ .]h(?:r|our)? ?\^?-1)"
 _DEGREES = r"(?:[°?\ufffd*]|deg(?:rees?)?\.?|grad(?:os|en)|graus|o) ?"
-# Spellings that can be nothing but a unit, longer ones first.
+# Symbols that can be nothing but a unit, longer ones first. Words are in data/unit_words.csv.
 _SPELLINGS = {
     "kWh/m2": rf"kw[ -]?hr?(?:{_M2})?",
     "Wh/m2": rf"w[ -]?hr?{_M2}",
     "kW/m2": rf"kw(?:{_M2})?",
-    "W/m2": rf"w(?:atts?)?{_M2}|watts?|وات(?: بر متر ?مربع)?",
-    "MJ/m2": rf"mj(?:{_M2})?|مگاژول(?: بر متر ?مربع)?",
+    "W/m2": rf"w(?:atts?)?{_M2}",
+    "MJ/m2": rf"mj(?:{_M2})?",
     "kJ/m2": rf"kj(?:{_M2})?",
     "J/cm2": rf"j(?:oules?)?{_CM2}",
     "J/m2": rf"j(?:oules?)?{_M2}",
-    "langley": rf"langleys?|lys?|lang|cal{_CM2}",
-    "degC": rf"{_DEGREES}c|celsius|centigrad\w*|سانتی ?گراد|سلسیوس",
-    "degF": rf"{_DEGREES}f|fahrenheit",
-    "K": rf"{_DEGREES}k|kelvin",
+    "langley": rf"lys?|lang|cal{_CM2}",
+    "degC": rf"{_DEGREES}c",
+    "degF": rf"(?!of \S){_DEGREES}f",  # "of" is a word too
+    "K": rf"{_DEGREES}k",
     "km/day": rf"km{_DAY}|kmd",
     "mi/day": rf"mi(?:les?)?{_DAY}|mpd",
-    "km/h": rf"km{_HOUR}|km ?hr?|kph|kmph|kilomet\w+ per hour|کیلومتر (?:بر|در) ساعت",
+    "km/h": rf"km{_HOUR}|km ?hr?|kph|kmph",
     "mph": rf"mp/?h|mi(?:les?)?{_HOUR}",
-    "m/s": r"m(?:et(?:er|re)s?)? ?(?:/|per) ?s(?:e[cg]\w*)?|m[ .]?s ?\^?-1|m s|mps"
-    r"|متر (?:بر|در) ثانیه",
+    "m/s": r"m(?:et(?:er|re)s?)? ?(?:/|per) ?s(?:e[cg]\w*)?|m[ .]?s ?\^?-1|m s|mps",
     "ft/s": r"ft/s|fps",
     "cm/s": r"cm ?/ ?s(?:ec)?|cm[ .]s ?\^?-1",
-    "kn": r"kn|kts?|knots?|nudos|نات",
-    "mmHg": r"mm ?hg|torr",
+    "kn": r"kn|kts?",
+    "mmHg": r"mm ?hg",
     "inHg": r"in(?:ches)?\.? ?hg",
-    "kPa": r"kpa|kilopascals?|کیلوپاسکال",
-    "hPa": r"hpa|mb|mbars?|millibars?|hectopascals?|هکتوپاسکال|میلی ?بار",
+    "kPa": r"kpa",
+    "hPa": r"hpa|mb|mbars?",
     "mm/day": rf"mm{_DAY}",
     "mm/h": rf"mm{_HOUR}",
     "in/day": rf"in(?:ch|ches)?{_DAY}",
     "in/h": rf"in(?:ch|ches)?{_HOUR}",
     "h": r"hh?: ?m(?:m|in)",
-    "mm": r"mm|mill?imet\w+|میلی ?متر",
-    "in": r"inch(?:es)?|pulgadas",
+    "mm": r"mm",
+    "in": r"inch",
     "g/kg": r"g ?/ ?kg|g kg-1",
     "kg/kg": r"kg ?/ ?kg|kg kg-1",
-    "okta": r"o[ck]tas?|octants|eighths|/8|اکتا",
-    "fraction": r"fraction|frac|0-1",
-    "%": r"%|pct|percents?|porcentaje|درصد",
+    "okta": r"/8",
+    "fraction": r"frac|0-1",
+    "%": r"%|pct",
     # These suit no variable, so that such a column is not read in the usual unit.
-    "Beaufort": r"bft|beaufort",
+    "Beaufort": r"bft",
     "g/m3": r"g ?/ ?m\^?3|g m-3",
     "mol": r"[uμm]?mol",
 }
@@ -97,20 +97,20 @@ _SHORT_SPELLINGS = {
     "W/m2": "w",
     "m/s": "ms",
     "km": "km",
-    "mi": "mi|miles",
+    "mi": "mi",
     "inHg": "in|inches",
     "in": "in",
     "cm": "cm",
     "m": "m",
-    "min": "min|mins|minutes|minutos|دقیقه",
-    "s": "s|sec|seconds",
-    "h": "h|hr|hrs|hours?|horas?|ساعت|ساعات",
-    "tenths": "tenths|/10",
+    "min": "min|mins",
+    "s": "s|sec",
+    "h": "h|hr|hrs",
+    "tenths": "/10",
 }
 _FACTOR = re.compile(
     r"(?<![\d.])(0[.,]0*1)(?![\d.])|(tenths?|decimas|\b1/10\b)|(hundredths|\b1/100\b)"
 )
-_LETTERS = str.maketrans("º˚يكۀة_\u200c\N{MINUS SIGN}·", "°°یکهه  - ")
+_LETTERS = str.maketrans("ıº˚يكۀة_\u200c\N{MINUS SIGN}·", "i°°یکهه  - ")
 
 
 class Unit(NamedTuple):
@@ -175,6 +175,8 @@ def convert(values: Array, unit: Unit, kind: str, hours: Array) -> Array:
     """Values of rows `hours` long in our unit. Totals are per row, or per day in longer rows."""
     scaled = values * unit.factor * _FACTORS[kind][unit.name]
     span = np.minimum(hours, 24)
+    if unit.manner == "reversed":
+        scaled = -scaled
     if unit.manner == "monthly" and kind != "depth":
         scaled = scaled * span / hours
     if unit.name == "degF":
@@ -192,12 +194,31 @@ def convert(values: Array, unit: Unit, kind: str, hours: Array) -> Array:
     return scaled
 
 
-@lru_cache(4096)
+@cached_until_edited
+def _spellings(column: str) -> dict[str, str]:
+    """For each unit, a pattern of its "words" or its "short_words", followed by its symbols."""
+    symbols = _SPELLINGS if column == "words" else _SHORT_SPELLINGS
+    words: dict[str, list[str]] = {name: [] for name in symbols}
+    for row in entries("unit_words.csv"):
+        if row["unit"] not in {*_SPELLINGS, *_SHORT_SPELLINGS, ""}:
+            raise InputError(
+                f'unit_words.csv names the unit "{row["unit"]}". Use one of '
+                f"{', '.join(_SPELLINGS | _SHORT_SPELLINGS)}."
+            )
+        for word in filter(None, map(fold, row[column].split("|"))):
+            pattern = re.escape(word).replace(r"\ ", " ?").replace(r"\*", r"\w*")
+            words.setdefault(row["unit"], []).append(pattern)
+    return {
+        name: "|".join([*sorted(own, key=len, reverse=True), symbols.get(name, "(?!)")])
+        for name, own in words.items()
+    }
+
+
+@cached_until_edited
 def _spelt(text: str) -> list[tuple[str, str]]:
     found = []
-    for name, pattern in _SPELLINGS.items():
-        start = "" if name == "%" else r"(?:(?<![^\W\d])|(?=[°?\ufffd]))"
-        end = "" if name == "%" else r"(?![^\W\d])"
+    for name, pattern in _spellings("words").items():
+        start, end = r"(?:(?<![^\W\d])|(?=[°?\ufffd%]))", r"(?:(?![^\W\d])|(?<=%))"
         if match := re.search(rf"{start}(?:{pattern}){end}", text):
             found.append((name, match[0]))
             text = text.replace(match[0], " ")
@@ -212,6 +233,6 @@ def _short_spelt(text: str, names: tuple[str, ...], *, bare: bool) -> list[str]:
     return [
         name
         for form in forms
-        for name, pattern in _SHORT_SPELLINGS.items()
+        for name, pattern in _spellings("short_words").items()
         if name in names and re.search(form.format(pattern), text)
     ]

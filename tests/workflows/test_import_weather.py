@@ -79,11 +79,14 @@ def test_the_same_weather_in_other_units_gives_the_same_et(warm, speed, energy, 
         ({"wind": 14.0}, r"wind=wind\[km/h\]"),
         ({"tmax": 365, "tmin": 201}, r"tmax=tmax\[0.1 degC\]"),
         ({"tmax": 97.5, "tmin": 68.5}, r'"wind" states no unit.*wind=wind\[mph\]'),
-        ({"rh": [0, 0, 0, 12.5, 0] * 6}, r"relative humidity.*rh=NAME"),
+        ({"rh": [0, 0, 0, 12.5, 0] * 6}, r"relative humidity.*No unit fits.*: rh=$"),
         ({"tmax": 15.0, "tmin": 30.0}, "tmax=tmin; tmin=tmax"),
         ({"wind": None, "Wind 1 (m/s)": 1.0, "Wind 2 (m/s)": 4.0}, r"could each be.*wind=Wind 1"),
         ({"wind": ["3 km/h", "3 mph"] * 15}, "mixes km/h and mph"),
-        ({"tmax": None, "tmin": None, "A": 30}, r"no air temperature.*Not used: A"),
+        (
+            dict.fromkeys(("tmax", "tmin", "rh", "wind", "rs")) | {"A": 30},
+            "no air temp.*Not used: A",
+        ),
         ({"date": [f"{d:02}/02/2021" for d in range(1, 11)] * 3}, r"date=date\[dmy\]"),
         ({"date": None}, "no date was recognised"),
         ({"date": "2021-07-01"}, "share a station and time"),
@@ -259,8 +262,9 @@ def test_first_days_of_months_are_monthly_rows():
     months = [f"2021-{month:02}-01" for month in (5, 6, 7)]
     assert list(read(days(3, date=months))[0]["hours"]) == [744, 720, 744]
     totals = days(3, date=months, rs=None, sunshine=[310, 330, 341])
-    with pytest.raises(InputError, match=r"sunshine=sunshine\[h monthly\]"):
-        read(totals)
+    weather, warnings = read(totals)
+    assert list(weather["sunshine"]) == [10, 11, 11]
+    assert "was read as h monthly" in warnings
     assert list(read(totals, columns="sunshine=sunshine[h monthly]")[0]["sunshine"]) == [10, 11, 11]
 
 

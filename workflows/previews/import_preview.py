@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
@@ -11,11 +11,11 @@ from ...errors import InputError
 from ...feedback import Log
 from ...formats.stations.column_setting import Choice
 from ...formats.stations.column_values import Reading
-from ...formats.stations.readings import UncertainColumn
+from ...formats.stations.open_questions import Questions, columns_text
 from ...formats.stations.recognition import candidates_for
 from ...formats.stations.record_sites import Site, find_place_columns
 from ...formats.stations.record_timestamps import find_calendar
-from ...formats.stations.records import Records, Table, describe, read_records
+from ...formats.stations.records import Records, Table, describe, records_with_questions
 from ...formats.stations.variables import SUBJECTS, VARIABLES
 from ...formats.tables.columns import as_text
 from ...formats.tables.file import Sheet
@@ -54,16 +54,27 @@ def preview_table(
         table = describe(sheet, None, SUBJECTS[subject])
     choices = find_calendar(sheet, table.headings, table.given)
     choices |= find_place_columns(sheet.cells, table.given | choices, sheet.labels)
+    questions = Questions()
     try:
-        records = read_records(table, site, None, stamp, Log(), needs_zone=False)
-        readings, uncertain = _read_certain(records, subject, log)
+        records = records_with_questions(
+            table, site, None, stamp, questions, Log(), needs_zone=False
+        )
+        readings = questions.read_on(
+            lambda assumed, log: _READERS[subject](records.with_given(assumed), log), log
+        )
     except InputError as error:
-        problems.append(str(error))
+        problems += [*questions.causes, str(error)]
         choices |= _going_by_headers(table, subject)
     else:
-        problems += map(str, uncertain)
-        choices |= {column_error.name: column_error.choice for column_error in uncertain}
-        choices |= {name: Choice(r.column, str(r.unit)) for name, r in readings.items()}
+        problems += questions.causes
+        if questions.assumed:
+            problems.append(
+                "If this is right, paste it into Columns: "
+                f"{columns_text(questions.assumed, columns)}"
+            )
+        uncertain = {name: Choice(c.column) for name, c in questions.assumed.items()}
+        readings = {name: r for name, r in readings.items() if name not in uncertain}
+        choices |= uncertain | {name: Choice(r.column, str(r.unit)) for name, r in readings.items()}
         outcomes = {name: _range_of(reading) for name, reading in readings.items()}
         days = records.when.days
         outcomes["date" if "date" in choices else "year"] = f"{days.min()} to {days.max()}"
@@ -71,25 +82,6 @@ def preview_table(
     return Preview(
         sheet, [list(row) for row in zip(*shown)], choices, outcomes, problems, log.warnings
     )
-
-
-def _read_certain(
-    records: Records, subject: str, log: Log
-) -> tuple[dict[str, Reading], list[UncertainColumn]]:
-    uncertain: list[UncertainColumn] = []
-    while True:
-        given = records.table.given | {
-            column_error.name: Choice(None) for column_error in uncertain
-        }
-        try:
-            without = replace(records, table=replace(records.table, given=given))
-            return _READERS[subject](without, log), uncertain
-        except UncertainColumn as column_error:
-            uncertain.append(column_error)
-        except InputError:
-            if not uncertain:
-                raise
-            return {}, uncertain
 
 
 def _going_by_headers(table: Table, subject: str) -> dict[str, Choice]:

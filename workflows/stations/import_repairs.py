@@ -9,7 +9,9 @@ import numpy as np
 from ...errors import InputError
 from ...feedback import Log
 from ...formats import dates
+from ...formats.stations.column_setting import Choice
 from ...formats.stations.column_values import CALM, Reading
+from ...formats.stations.open_questions import UncertainColumn
 from ...formats.stations.records import Records
 from ...formats.tables.numbers import distinct_texts
 from ...science import atmosphere, solar
@@ -31,7 +33,6 @@ def repair(
 ) -> dict[str, Array]:
     """Bring `values` to the layer's conventions in place, and return the rows to flag."""
     flags: dict[str, Array] = {}
-    _refuse_swapped(values, readings, records.name)
     if "wind" in values:
         _fill_calms(values, records, log)
         height = _wind_height(records, readings["wind"], wind_height, log)
@@ -49,17 +50,17 @@ def repair(
     return flags
 
 
-def _refuse_swapped(
-    values: Mapping[str, Array], readings: Mapping[str, Reading], source: str
-) -> None:
+def ask_about_swapped(readings: Mapping[str, Reading], source: str) -> None:
     for high, low in (("tmax", "tmin"), ("rhmax", "rhmin")):
-        if high in values and low in values:
-            reversed_rows = np.sum(values[low] > values[high])
-            if reversed_rows > max(1, np.sum(values[low] <= values[high])):
-                first, second = readings[high].column, readings[low].column
-                raise InputError(
-                    f'{source}: the minimum "{second}" exceeds the maximum "{first}" in most rows. '
-                    f"If they are swapped, set Columns to {high}={second}; {low}={first}."
+        if high in readings and low in readings:
+            upper, lower = readings[high], readings[low]
+            if np.sum(lower.values > upper.values) > max(1, np.sum(lower.values <= upper.values)):
+                raise UncertainColumn(
+                    f'{source}: the minimum "{lower.column}" exceeds the maximum "{upper.column}" '
+                    "in most rows. They are probably swapped.",
+                    high,
+                    Choice(lower.column),
+                    {low: Choice(upper.column)},
                 )
 
 

@@ -303,7 +303,9 @@ def test_open_meteo_needs_no_settings_and_a_maximum_wind_is_not_a_mean(data):
         read(next(folder.glob("*YAK.csv")))
 
 
-def test_an_earth_engine_table_without_humidity_or_radiation_is_refused(data):
+def test_an_earth_engine_table_without_humidity_or_radiation_is_imported_with_a_warning(data):
     (path,) = data.glob("gridded/earth_engine_csv/*.csv")
-    with pytest.raises(InputError, match=r"no humidity.*no radiation"):
-        read(path, **at(10.5, 76.2, 10))
+    weather, warnings = read(path, **at(10.5, 76.2, 10))
+    assert weather["tair"].notna().all()
+    assert "no humidity" in warnings
+    assert "no radiation" in warnings
