@@ -24,6 +24,7 @@ DAY = np.timedelta64(1, "D")
 HOUR = np.timedelta64(3600, "s")
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-]?)(\d{1,2})(?::?([0-5]\d)|(\.\d+))?", re.IGNORECASE)
+_CHUNK = 5000
 
 
 def days_of(times: Array) -> Array:
@@ -99,12 +100,20 @@ def offsets_at(utc: Array, zone: tzinfo) -> Array:
 
 def iso_times(utc: Array, offsets: Array) -> Array:
     """Instants as local ISO text with their offset: 2013-02-15T11:30:00-03:00."""
-    local = np.datetime_as_string((utc + offsets).astype("datetime64[s]"))
-    seconds, index = np.unique(offsets.astype("timedelta64[s]").astype(int), return_inverse=True)
-    suffixes = [
-        f"{'-' if s < 0 else '+'}{abs(s) // 3600:02}:{abs(s) // 60 % 60:02}" for s in seconds
-    ]
-    return local.astype(object) + np.array(suffixes, object)[index]
+    texts = np.empty(len(utc), object)
+    for rows in chunks(len(utc)):
+        local = np.datetime_as_string((utc[rows] + offsets[rows]).astype("datetime64[s]"))
+        seconds, index = np.unique(offsets[rows].astype("m8[s]").astype(int), return_inverse=True)
+        suffixes = [
+            f"{'-' if s < 0 else '+'}{abs(s) // 3600:02}:{abs(s) // 60 % 60:02}" for s in seconds
+        ]
+        texts[rows] = local.astype(object) + np.array(suffixes, object)[index]
+    return texts
+
+
+def chunks(count: int) -> list[slice]:
+    """Rows some thousands at a time, since times take far more memory as text than as numbers."""
+    return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
 
 
 def parse_instant(text: str) -> datetime:

@@ -1,6 +1,6 @@
 """The type of every physical quantity in the equations."""
 
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -23,3 +23,11 @@ def first_known(*sources: Array) -> Array:
     for source in sources[1:]:
         known = np.where(np.isnan(known), source, known)
     return known
+
+
+def per_run(function: Callable[..., Array], *columns: Array) -> Array:
+    """A function of some columns, worked out once for each run of rows in which none changes."""
+    changes = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    starts = np.flatnonzero(np.append(len(columns[0]) > 0, changes))
+    once = function(*(column[starts] for column in columns))
+    return np.repeat(once, np.diff(starts, append=len(columns[0])))

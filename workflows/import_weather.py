@@ -4,34 +4,30 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Callable, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ..errors import InputError, within_memory
 from ..feedback import Log
-from ..formats import dates
-from ..formats.schemas.weather import VARIABLES, WEATHER_COLUMNS, add_flags, as_weather
+from ..formats.schemas.weather import as_weather
 from ..formats.stations.column_setting import Choice
 from ..formats.stations.column_values import Reading
 from ..formats.stations.open_questions import Questions
-from ..formats.stations.readings import possible_values, read_variable, with_extremes_by_value
+from ..formats.stations.readings import read_variable, with_extremes_by_value
 from ..formats.stations.recognition import is_reference_et
 from ..formats.stations.record_sites import COORDINATES, Site
 from ..formats.stations.records import (
     Records,
     Source,
     describe,
-    distinct_rows,
     open_table,
     records_with_questions,
 )
 from ..formats.stations.variables import STAMPS, WEATHER
 from ..formats.tables.columns import as_text
 from ..formats.tables.file import Sheet
-from ..formats.tables.header import unique_names
-from ..formats.tables.numbers import missing_codes, parse_numbers
-from ..science.arrays import Array
 from ..science.settings import checked
 from ..wording import listed
 from .settings import STAMP, WIND_HEIGHT
@@ -43,13 +39,13 @@ from .stations.import_checks import (
     warn_about_empty_values,
     warn_about_place_and_clock,
 )
-from .stations.import_repairs import ask_about_swapped, repair
+from .stations.import_repairs import ask_about_swapped
+from .stations.imported_layer import layer_maker, with_every_variable
 from .stations.left_out import require_weather
 from .weather.checks import check_weather
 
 _SUBSTITUTES = {"twet": HUMIDITY, "vpd": HUMIDITY, "q": ("ea", "tdew")}  # read only without these
 _OUR_MARKS = {"station", "latitude", "longitude", "elevation", "date", "hours"}
-_RESERVED = ("fid", "geom")  # by GeoPackage
 
 
 @dataclass(frozen=True)
@@ -63,6 +59,14 @@ class WeatherImport:
     gaps: list[Gap]
     settings: dict[str, object]
     equations: list[Equation] = field(default_factory=list)
+
+
+class _Draft(NamedTuple):
+    name: str
+    layer: Callable[[], pd.DataFrame]
+    readings: list[Reading]
+    choices: dict[str, Choice]
+    own_eto: OwnEto | None
 
 
 @checked(WIND_HEIGHT, STAMP)
@@ -94,37 +98,48 @@ def import_weather(
     point. The error's `columns` is the likely answer, as a text for the argument `columns`.
     """
     log = log or Log()
-    sheet = open_table(source, name, log)
-    log.progress(0.3)
     site = Site(latitude, longitude, elevation, stations, station_field)
     settings: dict[str, object] = {"Columns": columns, "Wind height (m)": wind_height}
     settings |= {"Time zone": time_zone, "Meaning of a timestamp": STAMPS.get(stamp)}
-    readings: dict[str, Reading] = {}
-    choices: dict[str, Choice] = {}
-    own_eto, source_name = None, sheet.name
-    if _is_weather_layer(sheet) and not columns:
-        weather = _reread(sheet, site, wind_height, log)
-    else:
-        questions, table = Questions(), describe(sheet, columns, WEATHER)
-        records = records_with_questions(table, site, time_zone, stamp, questions, log)
-        records = replace(records, wind_height=wind_height)
-        log.progress(0.5)
-        questions.causes += _unknown_position(records)
-        readings = questions.read_on(
-            lambda assumed, log: read_weather_columns(records.with_given(assumed), log), log
-        )
-        questions.refuse_if_any(columns)
-        require_weather(records, readings, log)
-        choices, own_eto = records.choices, _own_eto(records, readings)
-        weather = _layer_of(records, readings, wind_height, log)
+    # The file's cells are let go here, before the layer takes their memory.
+    draft = _read(open_table(source, name, log), columns, site, wind_height, time_zone, stamp, log)
     log.progress(0.8)
-    weather = check_weather(weather, log).weather
+    weather = check_weather(draft.layer(), log).weather
     warn_about_place_and_clock(weather, log)
     warn_about_empty_values(weather, log)
     gaps = find_gaps(weather, log)
-    equations = check_days(weather, own_eto, log)
+    equations = check_days(weather, draft.own_eto, log)
+    weather = with_every_variable(weather) if draft.readings else weather
+    return WeatherImport(
+        weather, draft.name, draft.readings, draft.choices, gaps, settings, equations
+    )
+
+
+def _read(
+    sheet: Sheet,
+    columns: str | None,
+    site: Site,
+    wind_height: float | None,
+    time_zone: str | None,
+    stamp: str,
+    log: Log,
+) -> _Draft:
+    log.progress(0.3)
+    if _is_weather_layer(sheet) and not columns:
+        return _Draft(sheet.name, partial(_reread, sheet, site, wind_height, log), [], {}, None)
+    questions, table = Questions(), replace(describe(sheet, columns, WEATHER), is_disposable=True)
+    records = records_with_questions(table, site, time_zone, stamp, questions, log)
+    records = replace(records, wind_height=wind_height)
+    log.progress(0.5)
+    questions.causes += _unknown_position(records)
+    readings = questions.read_on(
+        lambda assumed, log: read_weather_columns(records.with_given(assumed), log), log
+    )
+    questions.refuse_if_any(columns)
+    require_weather(records, readings, log)
     in_order = [readings[name] for name in WEATHER if name in readings]
-    return WeatherImport(weather, source_name, in_order, choices, gaps, settings, equations)
+    layer = layer_maker(records, readings, log)
+    return _Draft(sheet.name, layer, in_order, records.choices, _own_eto(records, readings))
 
 
 def read_weather_columns(records: Records, log: Log) -> dict[str, Reading]:
@@ -184,51 +199,3 @@ def _own_eto(records: Records, readings: dict[str, Reading]) -> OwnEto | None:
         return None  # every job compares that one
     heading = next(filter(is_reference_et, records.table.headings.values()), None)
     return OwnEto(heading.column, heading.unit("daily depth")[0]) if heading else None
-
-
-def _layer_of(
-    records: Records, readings: dict[str, Reading], wind_height: float | None, log: Log
-) -> pd.DataFrame:
-    values, flags = possible_values(readings.values(), records, log)
-    rows, contested = distinct_rows(records, values, log)
-    records = records.take(rows)
-    values = {name: column[rows] for name, column in values.items()}
-    flags = {name: marked[rows] for name, marked in flags.items()} | {"duplicate": contested}
-    flags |= repair(values, records, readings, wind_height, log)
-    when = records.when
-    layer = {**dict(records.sites.items()), "date": dates.as_column(when.days), "hours": when.hours}
-    if records.is_sub_daily:
-        layer["time"] = dates.iso_times(when.ends, when.offsets)
-    layer |= {name: values.get(name, np.full(len(rows), np.nan)) for name in VARIABLES}
-    earlier = records.cells.get("flags", pd.Series([""] * len(rows)))
-    layer["flags"] = add_flags(as_text(earlier), flags)
-    return as_weather(pd.DataFrame(layer | _carried(records, readings)), log)
-
-
-def _carried(records: Records, readings: dict[str, Reading]) -> dict[str, Array]:
-    """The other columns. One named like a variable that it is not stays too, to be checked."""
-    used = {choice.column for choice in records.choices.values()}
-    for name, reading in readings.items():
-        is_misnamed = reading.column.lower() in set(VARIABLES) - {name}
-        if name in VARIABLES and not is_misnamed:
-            used.add(reading.column)
-    ours = [name for name in WEATHER_COLUMNS if name in records.cells]  # from an earlier import
-    used |= {
-        name for name in ours if name not in VARIABLES or not as_text(records.cells[name]).any()
-    }
-    others = [name for name in records.cells if name not in used]
-    names = unique_names([*WEATHER_COLUMNS, *_RESERVED, *others])[-len(others) :]
-    return {name: _typed(records.cells[column]) for name, column in zip(names, others)}
-
-
-def _typed(cells: pd.Series) -> Array:
-    """Numbers where a column holds numbers. Dates, and codes such as 007, stay text."""
-    numbers, suffixes, unreadable = parse_numbers(cells)
-    has_codes = cells.dtype.kind != "f" and any(
-        re.match(r"0\d+$|\d{16}", text) for text in set(as_text(cells))
-    )
-    has_words = len(set(suffixes)) > 3 or bool({"/8", "/10"} & set(suffixes))
-    has_words |= unreadable.sum() > 0.02 * np.isfinite(numbers).sum()
-    if cells.dtype.kind == "M" or has_codes or has_words:
-        return as_text(cells)
-    return np.where(missing_codes(numbers), np.nan, numbers)

@@ -27,6 +27,7 @@ from ..formats.stations.records import (
     records_with_questions,
 )
 from ..formats.stations.variables import FLUXES
+from ..formats.tables.columns import some_rows
 from ..formats.tables.numbers import distinct_texts, parse_numbers
 from ..science import atmosphere
 from ..science.arrays import Array
@@ -115,7 +116,7 @@ def measured_et(
         "not_closed": np.isfinite(et) & np.isnan(closed) & (closure != "none"),
     }
     _report(flags, min_coverage, records, log)
-    days = records.sites.iloc[first].reset_index(drop=True)
+    days = some_rows(records.sites, first)
     return days.assign(
         date=dates.as_column(records.when.days[first]),
         et=et,

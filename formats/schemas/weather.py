@@ -92,9 +92,10 @@ def run_starts(*keys: Array) -> Array:
 
 def add_flags(flags: Array, new: Mapping[str, Array]) -> Array:
     """The `flags` column with each name in `new` added to the rows that its mask marks."""
-    codes, texts = pd.factorize(np.asarray(flags, object))
+    keys, texts = pd.factorize(np.asarray(flags, object))
     names = [name for name, rows in new.items() if np.any(rows)]
-    keys = codes.astype(np.int64) << len(names)
+    keys = keys.astype(np.int64, copy=False)
+    keys <<= len(names)
     for bit, name in enumerate(names):
         keys |= np.asarray(new[name], np.int64) << bit
     index, combinations = pd.factorize(keys)

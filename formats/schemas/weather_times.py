@@ -47,18 +47,27 @@ def timing(table: pd.DataFrame, stations: Array, known: Mapping[str, Array], log
     hours[~timed] = _calendar_hours(days[~timed], stations[~timed], hours[~timed], log)
     columns = {"hours": hours}
     if timed.any():
-        ends, offsets = interval_ends(texts[timed])
-        instants[timed] = ends
-        hours[timed] = _clock_hours(ends, stations[timed], hours[timed])
-        days[timed] = _local_days(ends, offsets, hours[timed], days[timed], stations[timed])
+        rows = slice(None) if timed.all() else timed  # a slice copies nothing
+        ends, offsets = interval_ends(texts[rows])
+        instants[rows] = ends
+        hours[rows] = _clock_hours(ends, stations[rows], hours[rows])
+        days[rows] = local_days(ends, offsets, hours[rows], days[rows], stations[rows])
         columns["time"] = np.full(len(table), None, object)
-        columns["time"][timed] = dates.iso_times(ends, offsets)
+        columns["time"][rows] = dates.iso_times(ends, offsets)
     return Timing(instants, {**columns, "date": dates.as_column(days)})
 
 
 def interval_ends(times: Array) -> tuple[Array, Array]:
     """The `time` column as UTC instants and their offsets."""
-    index, texts = pd.factorize(np.asarray(times, object))
+    times = np.asarray(times, object)
+    ends, offsets = np.empty(len(times), "datetime64[s]"), np.empty(len(times), "m8[s]")
+    for rows in dates.chunks(len(times)):
+        ends[rows], offsets[rows] = _instants_of(times[rows])
+    return ends, offsets
+
+
+def _instants_of(times: Array) -> tuple[Array, Array]:
+    index, texts = pd.factorize(times)
     texts = [text if _OURS.fullmatch(text) else _respelled(text) for text in texts]
     try:
         local = np.array([text[:19] for text in texts], "datetime64[s]")
@@ -123,7 +132,7 @@ def _clock_hours(ends: Array, stations: Array, hours: Array) -> Array:
     return np.where((minutes > 0) & (np.abs(hours * 60 - minutes) < 0.31), minutes / 60, hours)
 
 
-def _local_days(ends: Array, offsets: Array, hours: Array, stated: Array, stations: Array) -> Array:
+def local_days(ends: Array, offsets: Array, hours: Array, stated: Array, stations: Array) -> Array:
     """The day that holds the middle of each interval. Times in UTC leave it to the stated date."""
     local = ends + offsets
     days = dates.days_of(local - dates.duration(hours / 2))
@@ -131,9 +140,9 @@ def _local_days(ends: Array, offsets: Array, hours: Array, stated: Array, statio
     days = np.where(stands | ((hours >= SUB_DAILY_HOURS) & ~np.isnat(stated)), stated, days)
     # A file of one calendar day runs from 00:00 to 23:45. Its lone first timestamp replaces the
     # midnight that it lacks.
+    midnights = np.flatnonzero(local == days + dates.DAY)
     keys = stations * 1_000_000 + days.astype(np.int64)
-    _, index, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    at_midnight = local == days + dates.DAY
-    lone = at_midnight & (counts[index] == 1)
-    lacking = np.isin(keys + 1, keys) & ~np.isin(keys + 1, keys[at_midnight])
-    return np.where(lone & lacking, days + dates.DAY, days)
+    own, (distinct, counts) = keys[midnights], np.unique(keys, return_counts=True)
+    is_lone = counts[np.searchsorted(distinct, own)] == 1
+    days[midnights[is_lone & np.isin(own + 1, distinct) & ~np.isin(own + 1, own)]] += dates.DAY
+    return days

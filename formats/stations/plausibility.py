@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from ...science import solar
-from ...science.arrays import Array
+from ...science.arrays import Array, per_run
 from ...science.atmosphere import air_pressure, saturation_vapour_pressure, warmest_air
 from ..tables.units import KINDS, Unit
 from .records import Records
@@ -58,13 +59,13 @@ def impossible(name: str, values: Array, records: Records) -> Array:
     latitude = records.sites["latitude"].to_numpy()
     if name == "rs" and records.is_sub_daily:
         # No bound by the hour, which a wrong time zone would turn against good values.
-        noon = solar.sine_of_sun_elevation(latitude, records.doy, 0)
+        noon = per_run(partial(solar.sine_of_sun_elevation, angle=0), latitude, records.doy)
         peak = np.fmin(1.25 * np.maximum(noon, 0) + 0.1, 1.15)
         low, high = -0.18 * hours, np.minimum(solar.SOLAR_CONSTANT * peak * hours, _MOST_RA)
     elif name == "rs":
         high = np.fmin(records.daily_ra + 0.5, _MOST_RA)
     elif name == "sunshine":
-        high = np.fmin(solar.day_length(latitude, records.doy) + 1, 1.05 * hours)
+        high = np.fmin(per_run(solar.day_length, latitude, records.doy) + 1, 1.05 * hours)
     elif name == "rain":
         high = np.minimum(310 * np.sqrt(records.when.hours), 9300)  # near the world's records
     elif kind == "daily depth" and records.is_sub_daily:

@@ -17,7 +17,7 @@ from ..tables.word_lists import words_for
 
 _BETWEEN = r"\.?(?: ?[(\[][^)\]]*[)\]])?(?: is)?[ :=]*"
 _PAIR = re.compile(
-    rf"\b(lat\w*|lon\w*) ?[/,-] ?(lat\w*|lon\w*){_BETWEEN}\(?({ANGLE}) ?[/,; ] ?({ANGLE})"
+    rf"\b(lat\w*|lon\w*) ?[/, -] ?(lat\w*|lon\w*){_BETWEEN}\(?({ANGLE}) ?[/,; ] ?({ANGLE})"
 )
 _UNSIGNED = re.compile(rf"""\blat\w*{_BETWEEN}\d+ ?° ?\d+ ?'[\d.'" ]*(?![\d.'" ns])""")
 _AMBIGUOUS = ("height", "altura")  # these may be a sensor's

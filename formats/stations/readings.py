@@ -120,7 +120,9 @@ def possible_values(
     values, flags = {}, {}
     for reading in readings:
         wrong = impossible(reading.name, reading.values, records)
-        values[reading.name] = np.where(wrong, np.nan, reading.values)
+        values[reading.name] = (
+            np.where(wrong, np.nan, reading.values) if wrong.any() else reading.values
+        )
         if wrong.any():
             flag, row = f"impossible_{reading.name}", int(wrong.argmax())
             flags[flag] = wrong

@@ -124,7 +124,7 @@ def variable_named(text: str) -> str | None:
         return None
     _, meaning = decode_names([text]).get(text, ("", ""))
     wording = wording_of(meaning or text)
-    if not wording.ideas & _QUANTITIES and wording.ideas not in ({"t", "max"}, {"t", "min"}):
+    if not wording.ideas & _QUANTITIES and not ("t" in wording.ideas and len(wording.ideas) > 1):
         return None
     return _variable_of(Heading(text, text, "", "", meaning, wording))
 
@@ -149,7 +149,8 @@ def _variables_in(wording: Wording) -> list[str]:
             continue
         if name == "rs" and "outside" in ideas:  # outgoing
             continue
-        if found <= _LETTERS and (wording.unknown or ideas & {"time", "hour"}):
+        is_doubtful = wording.unknown and not (found == {"t"} and extremes)  # unlike Tmax Shiraz
+        if found <= _LETTERS and (is_doubtful or ideas & {"time", "hour"}):
             continue
         if extremes and name in _EXTREMES:
             names.append(_EXTREMES[name] + min(extremes))
@@ -171,7 +172,7 @@ def is_reference_et(heading: Heading) -> bool:
     """Whether a column is the file's own grass reference ET."""
     ideas, label = heading.wording.ideas, fold(heading.label)
     is_another = ideas & (_QUANTITIES - {"et"} | {"running"}) or _OTHER_EQUATION.search(label)
-    return heading.variable == "supplied_eto" or ("reference" in ideas and not is_another)
+    return heading.variable == "supplied_eto" or ({"reference", "et"} <= ideas and not is_another)
 
 
 def names_quantity(heading: Heading) -> bool:

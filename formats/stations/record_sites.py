@@ -39,7 +39,7 @@ class Site(NamedTuple):
 
 
 class Placing(NamedTuple):
-    table: pd.DataFrame  # station and COORDINATES for each row, NaN where unknown
+    table: pd.DataFrame  # station and COORDINATES for each row, NaN where unknown; read-only
     choices: dict[str, Choice]  # the columns that were used
     listed: Array  # false in the rows of stations that the station layer lacks
 
@@ -94,13 +94,14 @@ def place_rows(
         for name, values in layer_coordinates(site.stations).items():
             position[name] = np.where(np.isnan(values[rows]), position[name], values[rows])
     _apply_settings(position, site, list(pd.unique(names[listed])), sheet, log)
-    table = pd.DataFrame({"station": names, **position})
-    for name in COORDINATES:
-        table[name] = table[name].fillna(table.groupby("station")[name].transform("first"))
-    _refuse_impossible(table[listed], sheet.name)
-    table["longitude"] = np.where(
-        table["longitude"] > 180, table["longitude"] - 360, table["longitude"]
-    )
+    for name, values in position.items():
+        if 0 < np.isnan(values).sum() < len(values):
+            known = pd.Series(values).groupby(names).transform("first").to_numpy()
+            position[name] = np.where(np.isnan(values), known, values)
+    _refuse_impossible(names, position, listed, sheet.name)
+    if (is_beyond := position["longitude"] > 180).any():
+        position["longitude"] = position["longitude"] - 360 * is_beyond
+    table = pd.DataFrame({"station": names, **position}, copy=False)
     return Placing(table, choices, listed)
 
 
@@ -133,7 +134,7 @@ def _naming_columns(cells: pd.DataFrame) -> list[str]:
 def _coordinates(
     cells: pd.DataFrame, choices: Mapping[str, Choice], labels: Mapping[str, str]
 ) -> dict[str, Array]:
-    position = {name: np.full(len(cells), np.nan) for name in COORDINATES}
+    position = {name: np.broadcast_to(np.nan, len(cells)) for name in COORDINATES}
     for name in set(COORDINATES) & set(choices):
         column = cells[choices[name].column]
         values = parse_numbers(column).values
@@ -166,6 +167,8 @@ def _names(
             names = _one_spelling(column.to_numpy()[above], times)
             is_serial_number = len(set(names)) == 1 and re.fullmatch(r"\d\d?", names[0])
             return np.full(len(names), lone, object) if is_serial_number else names
+    if not {"latitude", "longitude"} & set(choices):
+        return np.broadcast_to(np.array(lone, object), len(sheet.cells))
     y, x = (np.nan_to_num(position[name], nan=999) for name in ("latitude", "longitude"))
     points, index = np.unique(y + 1j * x, return_inverse=True)
     places = [f"{point.real:.4f} {point.imag:.4f}".replace("999.0000", "nan") for point in points]
@@ -299,15 +302,16 @@ def _apply_settings(
             log.warn(
                 f"The {name} is stated as {stated[differs][0]:g}, but your {value:g} was used."
             )
-        position[name] = np.full(len(stated), float(value))
+        position[name] = np.broadcast_to(float(value), len(stated))
 
 
-def _refuse_impossible(table: pd.DataFrame, source: str) -> None:
+def _refuse_impossible(
+    names: Array, position: Mapping[str, Array], listed: Array, source: str
+) -> None:
     for name, (low, high) in _LIMITS.items():
-        wrong = table[(table[name] < low) | (table[name] > high)]
-        if len(wrong):
+        if (wrong := ((position[name] < low) | (position[name] > high)) & listed).any():
             raise InputError(
-                f'{source}, station "{wrong["station"].iloc[0]}": the {name} '
-                f"{wrong[name].iloc[0]:g} is impossible. Give latitude and longitude in decimal "
-                "degrees, not swapped, and elevation in m."
+                f'{source}, station "{names[wrong][0]}": the {name} '
+                f"{position[name][wrong][0]:g} is impossible. Give latitude and longitude in "
+                "decimal degrees, not swapped, and elevation in m."
             )

@@ -23,10 +23,6 @@ _LONGEST_STEP = 6  # h; a few readings further apart than this are single hours
 _UTC_LEEWAY, _CHOSEN_UTC_LEEWAY = 1.5, 4.5
 
 
-class UnknownClock(InputError):
-    """Records shorter than a day state no time zone, and none was given."""
-
-
 class Clock(NamedTuple):
     """What the user and the file say about the timestamps."""
 
@@ -105,11 +101,7 @@ def clock_intervals(
     zone = clock.zone
     if not stated.all():
         if zone is None:
-            raise UnknownClock(
-                f"{clock.source} has records shorter than a day and does not say which clock they "
-                "follow. Set the time zone (TIME_ZONE) to an offset such as -03:00 or, if the "
-                "clock changes for summer time, to a name such as America/Santiago."
-            )
+            raise InputError(unknown_clock(clock.source))
         offsets = np.where(stated, offsets, _zone_offsets(local, stations, zone, clock.source, log))
     utc = local - offsets
     hours = _lengths(utc, stations, clock, log) if clock.hours is None else clock.hours
@@ -119,6 +111,14 @@ def clock_intervals(
     offsets = _away_from_utc(offsets, longitude, clock, log)
     days = dates.days_of(ends + offsets - dates.duration(hours / 2))
     return Intervals(days, hours, ends, offsets)
+
+
+def unknown_clock(source: str) -> str:
+    return (
+        f"{source} has records shorter than a day and does not say which clock they follow. Set "
+        "the time zone (TIME_ZONE) to an offset such as -03:00 or, if the clock changes for summer "
+        "time, to a name such as America/Santiago."
+    )
 
 
 def zone_name(offset: Array) -> str:
@@ -165,10 +165,12 @@ def _zone_offsets(local: Array, stations: Array, zone: tzinfo, source: str, log:
 
 def _lengths(utc: Array, stations: Array, clock: Clock, log: Log) -> Array:
     """Each row's length in hours. A gap never lengthens the row beside it."""
-    keys, index = np.unique(stations * 10**11 + utc.astype(np.int64), return_inverse=True)
-    steps = np.diff(keys) / 3600
-    within = steps < 10**6
-    usual = _commonest(steps[within])
+    keys = stations * 10**11 + utc.astype(np.int64)
+    index: Array = slice(None)
+    if not (keys[1:] > keys[:-1]).all():
+        keys, index = np.unique(keys, return_inverse=True)
+    within = np.diff(keys) < 3600 * 10**6
+    usual = _commonest(np.diff(keys)[within]) / 3600
     if usual > _LONGEST_STEP and within.sum() < 4:
         log.warn(f"{clock.source} has too few rows to show their length. Each was taken as 1 h.")
         return np.ones(len(utc))
@@ -183,17 +185,16 @@ def _station_lengths(steps: Array, usual: float, starts: bool) -> Array:
     if len(steps) < 2:
         return np.full(len(steps) + 1, min([usual, *steps]))
     edges = np.flatnonzero(np.diff(steps, prepend=-1, append=-1))
-    is_steady = np.repeat(np.diff(edges) >= _STEADY_RUN, np.diff(edges))
-    is_steady &= steps <= max(_LONGEST_STEP, usual)
+    runs, counts = steps[edges[:-1]], np.diff(edges)
+    is_steady = (counts >= _STEADY_RUN) & (runs <= max(_LONGEST_STEP, usual))
     if is_steady.any():
-        latest = np.maximum.accumulate(
-            np.where(is_steady, np.arange(len(steps)), is_steady.argmax())
-        )
-        regular = steps[latest]
+        regular = runs[
+            np.maximum.accumulate(np.where(is_steady, np.arange(len(runs)), is_steady.argmax()))
+        ]
     else:
         own = _commonest(steps)
-        regular = np.full(len(steps), own if own <= _LONGEST_STEP else usual)
-    hours = np.where(steps < 1.5 * regular, steps, regular)
+        regular = np.full(len(runs), own if own <= _LONGEST_STEP else usual)
+    hours = np.repeat(np.where(runs < 1.5 * regular, runs, regular), counts)
     return np.append(hours, regular[-1]) if starts else np.append(regular[0], hours)
 
 

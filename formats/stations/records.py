@@ -14,12 +14,13 @@ import pandas as pd
 from ...errors import InputError
 from ...feedback import Log
 from ...science import solar
-from ...science.arrays import Array
+from ...science.arrays import Array, per_run
 from .. import dates
 from ..staging import PathLike
 from ..tables.date_text import Timestamps
 from ..tables.file import Sheet
-from ..tables.numbers import is_persian, parse_numbers
+from ..tables.numbers import distinct_texts, is_persian, parse_numbers
+from ..tables.packed_columns import coded
 from ..tables.word_lists import refresh
 from .column_setting import Choice, parse_columns
 from .layout import sheet_of_file, sheet_of_frame
@@ -30,10 +31,10 @@ from .record_sites import Site, place_rows
 from .record_times import (
     Clock,
     Intervals,
-    UnknownClock,
     calendar_intervals,
     clock_intervals,
     is_sub_daily,
+    unknown_clock,
 )
 from .record_timestamps import Dating, closes_previous_day, find_calendar, read_stamps
 from .two_digit_years import uses_jalali
@@ -52,6 +53,7 @@ class Table:
     preamble: Preamble
     headings: dict[str, Heading]
     given: dict[str, Choice]
+    is_disposable: bool = False  # nobody reads the sheet again, so it may be changed
     is_questioned: bool = False  # it will be refused, so lesser questions are asked as well
 
 
@@ -91,7 +93,9 @@ class Records:
     @cached_property
     def daily_ra(self) -> Array:
         """Extraterrestrial radiation on each row's day; NaN where the latitude is unknown."""
-        return solar.extraterrestrial_radiation(self.sites["latitude"].to_numpy(), self.doy)
+        return per_run(
+            solar.extraterrestrial_radiation, self.sites["latitude"].to_numpy(), self.doy
+        )
 
     @cached_property
     def has_slash_decimals(self) -> bool:
@@ -150,15 +154,13 @@ def records_with_questions(
     *,
     needs_zone: bool = True,
 ) -> Records:
-    """As `read_records`, but an unclear date order or clock is added to `questions`."""
+    """As `read_records`, for an import: an unclear date order or clock is added to `questions`."""
 
     def read(assumed: dict[str, Choice], log: Log) -> Records:
         answered = replace(table, given=table.given | assumed)
-        try:
-            return read_records(answered, site, time_zone, stamp, log, needs_zone=needs_zone)
-        except UnknownClock as error:
-            questions.causes.append(str(error))
-            return read_records(answered, site, "+00:00", stamp, log)
+        return read_records(
+            answered, site, time_zone, stamp, log, needs_zone=needs_zone, causes=questions.causes
+        )
 
     return questions.read_on(read, log)
 
@@ -171,8 +173,12 @@ def read_records(
     log: Log,
     *,
     needs_zone: bool = True,
+    causes: list[str] | None = None,
 ) -> Records:
-    """Place and date the rows. Without `needs_zone`, an unknown clock is taken as local."""
+    """Place and date the rows. Without `needs_zone`, an unknown clock is taken as local.
+
+    With `causes`, a missing time zone is added to that list and does not stop the reading.
+    """
     if stamp not in STAMPS:
         raise InputError(f'The meaning of a timestamp cannot be "{stamp}". Use "end" or "start".')
     sheet = table.sheet
@@ -182,16 +188,18 @@ def read_records(
     is_near = uses_jalali(site.latitude or stated.latitude, site.longitude or stated.longitude)
     dating = read_stamps(sheet, table.headings, calendar, log, is_jalali_land=is_near)
     dating = _without_reading_hours(dating, table, log)
+    if table.is_disposable and "date" in calendar:
+        _keep_first_only(sheet.cells, calendar["date"].column)
     rows = np.flatnonzero(_dated(dating, sheet.name, log))
     if not len(rows):
         raise InputError(f"{sheet.name} has no row with a date. Name its column, as date=NAME.")
     dated = replace(sheet, cells=_rows_of(sheet.cells, rows))
-    times = dating.timestamps.days[rows]
+    times = _some(dating.timestamps.days, rows)
     placing = place_rows(dated, table.preamble, table.given | calendar, site, log, times)
     rows, sites = rows[placing.listed], _rows_of(placing.table, np.flatnonzero(placing.listed))
     cells = _rows_of(sheet.cells, rows)
     timestamps = _on_stated_clock(
-        Timestamps(*(part[rows] for part in dating.timestamps)), table, log
+        Timestamps(*(_some(part, rows) for part in dating.timestamps)), table, log
     )
     stations = pd.factorize(sites["station"].to_numpy(), sort=True)[0]
     hours = _stated_hours(cells, timestamps)
@@ -199,7 +207,10 @@ def read_records(
     clock = Clock(sheet.name, zone, starts, closes, hours)
     if hours is not None or is_sub_daily(timestamps, stations):
         longitude = sites["longitude"].to_numpy()
-        if zone is None and not needs_zone and np.isnan(timestamps.offsets).all():
+        is_local = not needs_zone and np.isnan(timestamps.offsets).all()
+        if zone is None and np.isnan(timestamps.offsets).any() and (is_local or causes is not None):
+            if causes is not None and not is_local:
+                causes.append(unknown_clock(sheet.name))
             timestamps, longitude = (
                 timestamps._replace(offsets=np.zeros(len(rows))),
                 np.zeros(len(rows)),
@@ -211,7 +222,7 @@ def read_records(
     return records.take(np.lexsort((records.instants, stations)))
 
 
-def distinct_rows(records: Records, values: Mapping[str, Array], log: Log) -> tuple[Array, Array]:
+def distinct_rows(records: Records, values: dict[str, Array], log: Log) -> tuple[Array, Array]:
     """One row for each station and time, the fullest, and whether another contradicted it.
 
     What that row lacks in `values` is filled in from the others, unless they contradict it.
@@ -236,7 +247,8 @@ def distinct_rows(records: Records, values: Mapping[str, Array], log: Log) -> tu
             f"{records.name}: {contested.sum()} times occur more than once with different values, "
             f"first at {place}. The fullest row was kept, or else the first (flag duplicate)."
         )
-    for column in values.values():
+    for name in values:
+        values[name] = column = values[name].copy()
         spare = np.flatnonzero(
             np.isnan(column[kept[group]]) & ~np.isnan(column) & ~contested[group]
         )
@@ -246,8 +258,18 @@ def distinct_rows(records: Records, values: Mapping[str, Array], log: Log) -> tu
     return kept, contested
 
 
+def _keep_first_only(cells: pd.DataFrame, column: str | None) -> None:
+    """Let go of the times once they are read. As text, they outweigh all the values."""
+    first = next(filter(None, distinct_texts(cells[column][:500])[0]), "")
+    cells[column] = coded([first], np.zeros(len(cells), np.int8))
+
+
 def _is_all(rows: Array, count: int) -> bool:
     return len(rows) == count and bool((np.diff(rows) == 1).all())
+
+
+def _some(values: Array, rows: Array) -> Array:
+    return values if _is_all(rows, len(values)) else values[rows]
 
 
 def _rows_of(table: pd.DataFrame, rows: Array) -> pd.DataFrame:

@@ -30,7 +30,14 @@ _KEYS = ("latitude", "longitude", "elevation", "year", "month", "day", "station"
 _NUMBERED = re.compile(r"\D{0,8}?0?(\d\d?)(?:\.0)?(?:st|nd|rd|th)?")
 _YEAR = re.compile(r"(\d{4})(?:\.0)?(?:[-/]\d\d(?:\d\d)?)?")
 _IN_TITLE = re.compile(r"(?<![\d.,/-])(?:1[349]|20)\d\d(?![.,/-]?\d)")
-_FILLERS = ("normal", "normals", "mean", "media", "average", "promedio")  # of a row of normals
+_NORMALS = (
+    "normal",
+    "normals",
+    "mean",
+    "media",
+    "average",
+    "promedio",
+)  # what such a row is called
 
 
 class Across(NamedTuple):
@@ -158,6 +165,9 @@ def _cells_of(
     """Each value with the name of its variable, and its place and date."""
     period, first, numbers = block.across
     roles = _roles(block)
+    has_normals = list(roles.values()) == ["variable"] and any(
+        fold(r[0]) in _NORMALS for r in block.rows
+    )
     is_jalali = is_jalali_month(block.header[first])
     above = {"year": block.year} if block.year and {"day", "month"} & set(roles.values()) else {}
     for row in block.rows:
@@ -166,7 +176,7 @@ def _cells_of(
             own["day"] = "total"
         above |= own  # what is typed once stands for the rows below it
         keys = {role: above[role] for role in _KEYS if role in above}
-        label = _label_of(above.get("variable", ""), block.title)
+        label = _label_of(above.get("variable", ""), block.title, has_normals)
         if not label or not _tidy_date(keys, is_jalali):
             counts["summary"] += 1
             continue
@@ -209,18 +219,18 @@ def _roles(block: _Block) -> dict[int, str]:
                 role = "month"
             elif {"1", "28"} <= cells:
                 role = "day"
-            elif {fold(cell) for cell in cells} & set(_FILLERS):
+            elif {fold(cell) for cell in cells} & set(_NORMALS):
                 role = "variable"
         if role and role not in roles.values():
             roles[i] = role
     return roles
 
 
-def _label_of(cell: str, title: str) -> str:
+def _label_of(cell: str, title: str, has_normals: bool) -> str:
     """A row's variable. Under a title, the row of normals is that, and other rows are extras."""
-    if not cell or fold(cell) in _FILLERS:
+    if not cell or fold(cell) in _NORMALS:
         return title
-    return cell if variable_named(cell) or not variable_named(title) else ""
+    return "" if has_normals else cell
 
 
 def _tidy_date(keys: dict[str, str], is_jalali: bool) -> bool:

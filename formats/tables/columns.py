@@ -54,6 +54,11 @@ def with_columns(table: pd.DataFrame, **columns: Array) -> pd.DataFrame:
     return pd.DataFrame({**dict(table.items()), **columns}, copy=False)
 
 
+def some_rows(table: pd.DataFrame, rows: Array) -> pd.DataFrame:
+    """As `iloc`, which would first copy a whole table whose columns are separate arrays."""
+    return pd.DataFrame({name: column.to_numpy()[rows] for name, column in table.items()})
+
+
 def find_column(table: pd.DataFrame, name: str, source: str) -> pd.Series:
     """The column that the user named."""
     matches = [found for found in table if str(found).strip().lower() == name.strip().lower()]

@@ -72,25 +72,28 @@ def to_timestamps(
     texts, index = stamp_texts(series)
     spellings, which, seconds, offsets = _split(texts)
     fields = [_fields(spelling) for spelling in spellings]
-    numbers = np.array([field[1] for field in fields], float)[which]
-    layouts = np.array([field[0] for field in fields])[which]
-    readings = _readings(numbers, layouts, order)
-    dated = np.array([has_digits(text) for text in texts])
+    numbers = np.array([field[1] for field in fields], float)
+    layouts = np.array([field[0] for field in fields])
+    readings = {key: days[which] for key, days in _readings(numbers, layouts, order).items()}
+    dated = np.fromiter(map(has_digits, texts), bool, len(texts))
     days = _choose(readings, dated, seconds, texts, f"{place}: ", remedy)
-    _refuse_half_converted(days, layouts, place)
+    readings.clear()
+    spelt = np.full(len(spellings), NO_DAY)
+    spelt[which] = days
+    _refuse_half_converted(spelt, layouts, place)
     _refuse_unlikely_serials(numbers[layouts == "serial", 0], place)
-    words = ~dated & np.array([not is_missing(text) for text in texts])
+    words = ~dated & np.array([is_dated or not is_missing(t) for t, is_dated in zip(texts, dated)])
     if words[index].sum() > dated[index].sum():
         raise _not_a_date(f"{place}: ", texts[words.argmax()])
     if words.any() and log:
         log.warn(
             f'{place}: {words[index].sum()} cells such as "{texts[words.argmax()]}" hold no date.'
         )
-    month_days = np.full(len(texts), np.nan)
-    monthly = (layouts == "ym") & ~np.isnat(days)
+    month_days = np.full(len(spellings), np.nan)
+    monthly = (layouts == "ym") & ~np.isnat(spelt)
     year, month = numbers[monthly, :2].T.astype(int)
-    month_days[monthly] = (month_start(year, month + 1) - days[monthly]) / DAY
-    return Timestamps(days[index], seconds[index], offsets[index], month_days[index])
+    month_days[monthly] = (month_start(year, month + 1) - spelt[monthly]) / DAY
+    return Timestamps(days[index], seconds[index], offsets[index], month_days[which[index]])
 
 
 def month_number(text: str) -> float:

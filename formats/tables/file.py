@@ -17,7 +17,8 @@ from ...wording import listed
 from ..staging import PathLike
 from .header import SEARCHED_ROWS, is_value, unique_names
 from .numbers import distinct_texts
-from .sheet import MAX_COLUMNS, Sheet, coded, sheet_of_rows, too_wide
+from .packed_columns import coded
+from .sheet import MAX_COLUMNS, Sheet, sheet_of_rows, too_wide
 from .spreadsheets import is_workbook, read_sheets, text_members
 from .text_encoding import decode, is_damaged_or_legacy, misspelt_names
 from .text_rows import Lines, Rows, each_row, find_delimiter
@@ -65,12 +66,14 @@ class Part:
     def head(self, log: Log) -> Rows:
         return list(islice(self.rows(log), SEARCHED_ROWS))
 
-    def sheet(self, log: Log) -> Sheet:
-        """The table, with categorical columns, which take little memory."""
-        sheet = sheet_of_rows(self.name, self.rows(log), self.lines, self.delimiter, log)
+    def sheet(self, log: Log, *, as_text: bool = False) -> Sheet:
+        """The table, in the column types that take least memory unless it is wanted `as_text`."""
+        sheet = sheet_of_rows(
+            self.name, self.rows(log), self.lines, self.delimiter, log, as_text=as_text
+        )
         if self.may_be_damaged:
             _mend_names(sheet, log)
-        return sheet
+        return replace(sheet, cells=sheet.cells.astype(object)) if as_text else sheet
 
 
 def read_table_file(path: PathLike, log: Log | None = None) -> pd.DataFrame:
@@ -85,7 +88,7 @@ def read_table_file(path: PathLike, log: Log | None = None) -> pd.DataFrame:
 
 def read_sheet(path: PathLike, log: Log) -> Sheet:
     """As `read_table_file`, keeping the unit rows and the text above the header."""
-    return _with_plain_text(fullest_part(read_parts(path, log), log).sheet(log))
+    return fullest_part(read_parts(path, log), log).sheet(log, as_text=True)
 
 
 def read_parts(path: PathLike, log: Log) -> list[Part]:
@@ -130,7 +133,7 @@ def sheet_of_table(table: pd.DataFrame, name: str, log: Log) -> Sheet:
     names = _names_of(table)
     if 2 * names.count("") > len(names) or not any(map(is_value, _texts(table.iloc[0]))):
         # QGIS took a title for the header, or left a unit row among the values.
-        return _with_plain_text(part_of_table(table, name).sheet(log))
+        return part_of_table(table, name).sheet(log, as_text=True)
     cells = table.reset_index(drop=True)
     cells.columns = unique_names([str(column).strip("\ufeff ") for column in table.columns])
     return Sheet(name, cells)
@@ -152,14 +155,11 @@ def _text_part(name: str, title: str, content: bytes, log: Log) -> Part:
     return Part(name, title, Lines(decode(content, title or name, log)), may_be_damaged=is_suspect)
 
 
-def _with_plain_text(sheet: Sheet) -> Sheet:
-    return replace(sheet, cells=sheet.cells.astype(object))
-
-
 def _mend_names(sheet: Sheet, log: Log) -> None:
     """One stray byte must not split a station or a group in two."""
     for column in sheet.cells:
-        if names := misspelt_names(sheet.cells[column].tolist()):
+        is_text = sheet.cells[column].dtype.kind == "O"
+        if is_text and (names := misspelt_names(sheet.cells[column].tolist())):
             texts, index = distinct_texts(sheet.cells[column])
             sheet.cells[column] = coded([names.get(text, text) for text in texts], index)
             changes = [f'"{cell}" as "{name}"' for cell, name in names.items()]

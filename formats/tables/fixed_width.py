@@ -18,6 +18,7 @@ from .text_rows import Rows, align_words, word_spans
 RULE = re.compile(r"[-=_*]{3,}")
 
 _MOST_HEADER_ROWS = 4
+_FARTHEST = 6  # characters between a name and its values
 
 
 def with_aligned_header(rows: Rows, lines: Sequence[str]) -> Rows:
@@ -81,14 +82,16 @@ def aligned_body(
 
 
 def _under_columns(line: str, starts: Array, ends: Array) -> list[str] | None:
-    """Each word in the column that it overlaps most or is nearest to; None if one is far off."""
+    """Each name in the column that it overlaps most or is nearest to; None if one is far off."""
     cells = [""] * len(starts)
-    column, previous = 0, -2
-    for start, end in word_spans(line):
-        overlaps = np.minimum(ends, end) - np.maximum(starts, start)
-        continues = start == previous + 1 and overlaps.max() <= 0  # the "speed" of "Wind speed"
-        if not continues and overlaps.max() < -6:
-            return None
-        column, previous = column if continues else int(overlaps.argmax()), end
-        cells[column] = f"{cells[column]} {plain(line[start:end])}".strip()
+    for phrase in re.finditer(r"\S+(?: \S+)*", line):
+        spans = [phrase.span()]
+        if np.sum(np.minimum(ends, phrase.end()) > np.maximum(starts, phrase.start())) > 1:
+            spans = [(phrase.start() + a, phrase.start() + b) for a, b in word_spans(phrase[0])]
+        for start, end in spans:
+            overlaps = np.minimum(ends, end) - np.maximum(starts, start)
+            if overlaps.max() < -_FARTHEST:
+                return None
+            column = int(overlaps.argmax())
+            cells[column] = f"{cells[column]} {plain(line[start:end])}".strip()
     return cells

@@ -61,7 +61,7 @@ _GROUPS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?\s*([^\d\s.,:/+-].{0,11}|/\D+)?")
 _COVER = re.compile(r"(\d|10)(/8|/10)")
 _SLASHED = re.compile(r"^([+-]?\d+)/(\d+-?)$")
-_PERSIAN = re.compile("[پچژگکی]|دما|رطوبت|سال|ماه|روز|باد|تابش")
+_PERSIAN = re.compile("[پچژگکی]|دما|رطوبت|سال|ماه|روز|باد|تابش|بارش|باران")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -159,17 +159,17 @@ def parse_numbers(
     """
     series = pd.Series(column)
     if series.dtype.kind in "fiub":
-        values = series.astype(float).to_numpy()
-        nothing = np.zeros(len(values), bool)
-        return Parsed(_finite(values), np.full(len(values), "", object), nothing)
+        values = series.to_numpy() if series.dtype == float else series.astype(float).to_numpy()
+        return Parsed(_finite(values), _no_suffixes(len(values)), np.zeros(len(values), bool))
     texts, index = distinct_texts(series)
-    if slash or (slash is None and is_persian(str(series.name)) and not is_cover(series)):
+    if slash or (slash is None and is_persian(str(series.name)) and not _names_cloud(series)):
         texts = [_SLASHED.sub(r"\1.\2", text) for text in texts]
     mark = decimal_mark(texts) or _likelier_mark(texts)
     numbers, suffixes = zip(*(_parse(text, mark, words or {}) for text in texts))
     unreadable = np.array([number is None for number in numbers])
     values = _finite(np.array(numbers, float))
-    return Parsed(values[index], np.array(suffixes, object)[index], unreadable[index])
+    glued = np.array(suffixes, object)[index] if any(suffixes) else _no_suffixes(len(index))
+    return Parsed(values[index], glued, unreadable[index])
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -191,6 +191,10 @@ def with_decimal_point(text: str, mark: str) -> str:
     if match is None or (digits := _pointed(match[2], mark)) is None:
         return text
     return joined[: match.start(2)] + digits + joined[match.end(2) :]
+
+
+def _names_cloud(column: pd.Series) -> bool:
+    return "ابر" in str(column.name) and is_cover(column)
 
 
 def _likelier_mark(texts: list[str]) -> str:
@@ -227,6 +231,10 @@ def _parse(text: str, mark: str, words: Mapping[str, float]) -> tuple[float | No
     if re.search(r"^[Ool]$|(?<![m^²-])\d|\d\d", match[4] or ""):  # 2O and 1x5 are slips, not units
         return None, ""
     return float(match[1] + digits + (match[3] or "")), (match[4] or "").strip()
+
+
+def _no_suffixes(count: int) -> Array:
+    return np.broadcast_to(np.array("", object), count)
 
 
 def _finite(values: Array) -> Array:

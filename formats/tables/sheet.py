@@ -7,6 +7,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice, zip_longest
 
 import numpy as np
@@ -14,10 +15,10 @@ import pandas as pd
 
 from ...errors import InputError
 from ...feedback import Log
-from ...science.arrays import Array
 from .fixed_width import RULE, aligned_body, with_aligned_header
 from .header import SEARCHED_ROWS, Header, find_header, is_value, unique_names
 from .numbers import decimal_mark, with_decimal_point
+from .packed_columns import PackedColumn
 from .text_rows import SPACES, Rows
 
 MAX_COLUMNS = 1500  # a GeoPackage holds 2000, and ours are added
@@ -40,38 +41,39 @@ class Sheet:
 
 
 class _Body:
-    """The rows of values. A column holds each distinct cell once, and a number for each row."""
+    """The rows of values, column by column."""
 
     def __init__(self, rows: Iterator[tuple[int, list[str]]], named: int) -> None:
         self.lines, self.lengths = array("i"), array("i")
         self.first_long: tuple[int, int] | None = None  # its line and its length
-        self.texts: list[dict[str, int]] = []
-        self.codes: list[array[int]] = []
+        self.columns: list[PackedColumn] = []
         while chunk := dict(islice(rows, _CHUNK)):
             long = ((line, len(row)) for line, row in chunk.items() if any(row[named:]))
             self.first_long = self.first_long or next(long, None)
-            self._add(list(chunk.values()), named)
+            width = min(max(named, len(self.columns), *map(len, chunk.values())), 2 * MAX_COLUMNS)
+            self.columns += [PackedColumn(len(self.lines)) for _ in range(len(self.columns), width)]
+            transposed = zip_longest([""] * width, *chunk.values(), fillvalue="")
+            for column, cells in zip(self.columns, transposed):
+                column.add(cells[1:])
             self.lines.extend(chunk)
             self.lengths.extend(map(len, chunk.values()))
 
-    def _add(self, rows: Rows, named: int) -> None:
-        width = min(max(named, len(self.codes), *map(len, rows)), 2 * MAX_COLUMNS)
-        for _ in range(len(self.codes), width):
-            self.texts.append({"": 0})
-            self.codes.append(array("i", [0]) * len(self.lines))
-        columns = zip_longest([""] * width, *rows, fillvalue="")
-        for texts, codes, cells in zip(self.texts, self.codes, columns):
-            codes.extend([texts.setdefault(cell, len(texts)) for cell in cells[1:]])
-
     def drop_last(self) -> None:
-        for numbers in (self.lines, self.lengths, *self.codes):
-            numbers.pop()
+        self.lines.pop()
+        for column in self.columns:
+            column.drop_last()
 
 
 def sheet_of_rows(
-    name: str, rows: Iterable[list[str]], lines: Sequence[str], delimiter: str, log: Log
+    name: str,
+    rows: Iterable[list[str]],
+    lines: Sequence[str],
+    delimiter: str,
+    log: Log,
+    *,
+    as_text: bool,
 ) -> Sheet:
-    """The table among some rows, with categorical columns. `lines` are their text, if any."""
+    """The table among some rows. `lines` are their text, if any. See `PackedColumn.series`."""
     rest = iter(rows)
     head = list(islice(rest, SEARCHED_ROWS))
     if delimiter == SPACES:
@@ -96,15 +98,8 @@ def sheet_of_rows(
         raise InputError(f"{name} has column names but no rows of values. Check the export.")
     if delimiter not in ("", SPACES):
         header = _checked_widths(body, header, name, log, is_cut=bool(lines[-1].strip()))
-    cells, labels = _columns(body, header, delimiter)
+    cells, labels = _columns(body, header, delimiter, as_text)
     return Sheet(name, cells, labels, head[: header.start], list(remarks.values())[:_MOST_REMARKS])
-
-
-def coded(texts: Sequence[str], index: Array) -> pd.Series:
-    """The column whose row i holds `texts[index[i]]`, with each text stored once."""
-    merged, distinct = pd.factorize(np.array(texts, object))
-    kind = pd.CategoricalDtype(pd.Index(distinct, dtype=object))
-    return pd.Series(pd.Categorical.from_codes(merged[index], dtype=kind))
 
 
 def too_wide(name: str, width: int) -> InputError:
@@ -143,7 +138,7 @@ def _checked_widths(body: _Body, header: Header, name: str, log: Log, *, is_cut:
     """Refuse rows whose cells cannot be matched to the names, and drop a truncated last one."""
     width, lengths = len(header.names), np.array(body.lengths)
     if body.first_long:
-        numbers = list(body.texts[0])[1:]
+        numbers = [cell for run in body.columns[0].runs() for cell in run]
         counts = ([str(i + first) for i in range(len(lengths))] for first in (0, 1))
         if (lengths == width + 1).all() and numbers in counts:
             return header._replace(names=["", *header.names], labels=["", *header.labels])  # from R
@@ -170,29 +165,31 @@ def _checked_widths(body: _Body, header: Header, name: str, log: Log, *, is_cut:
     return header
 
 
-def _columns(body: _Body, header: Header, delimiter: str) -> tuple[pd.DataFrame, dict[str, str]]:
-    padding = [""] * len(body.codes)
+def _columns(
+    body: _Body, header: Header, delimiter: str, as_text: bool
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    padding = [""] * len(body.columns)
     names, labels = header.names + padding, header.labels + padding
-    kept = [i for i, codes in enumerate(body.codes) if names[i] or any(codes)]
-    unique = unique_names([" ".join(names[i].split()) or f"column_{i + 1}" for i in kept])
-    texts = _with_decimal_points([list(body.texts[i]) for i in kept], delimiter)
-    body.texts.clear()
-    columns = (coded(own, np.frombuffer(body.codes[i], np.intc)) for own, i in zip(texts, kept))
-    cells = pd.DataFrame(dict(zip(unique, columns)), copy=False)
-    return cells, {name: labels[i] for name, i in zip(unique, kept)}
+    kept = {i: column for i, column in enumerate(body.columns) if names[i] or not column.is_empty()}
+    body.columns.clear()
+    unique = {i: " ".join(names[i].split()) or f"column_{i + 1}" for i in kept}
+    unique = dict(zip(unique, unique_names(list(unique.values()))))
+    _write_decimal_points(list(kept.values()), delimiter)
+    series = {name: kept.pop(i).series(as_text=as_text) for i, name in unique.items()}
+    return pd.DataFrame(series, copy=False), {name: labels[i] for i, name in unique.items()}
 
 
-def _with_decimal_points(columns: Rows, delimiter: str) -> Rows:
+def _write_decimal_points(columns: list[PackedColumn], delimiter: str) -> None:
     """A column that leaves the meaning of 1,234 open follows the other columns."""
-    commas = [any("," in text for text in texts) for texts in columns]
-    if not any(commas):
-        return columns
-    marks = list(map(decimal_mark, columns))
+    if not any(column.holds(",") for column in columns):
+        return
+    marks = [
+        decimal_mark(column.distinct()) if column.holds(",") or column.holds(".") else None
+        for column in columns
+    ]
     proven = Counter(filter(None, marks)).most_common(1)
-    pointed = []
-    for texts, has_comma, own in zip(columns, commas, marks):
-        fallback = "," if has_comma and delimiter != "," else "."
+    for column, own in zip(columns, marks):
+        fallback = "," if column.holds(",") and delimiter != "," else "."
         mark = own or (proven[0][0] if proven else fallback)
-        is_changed = has_comma or mark == ","
-        pointed.append([with_decimal_point(text, mark) for text in texts] if is_changed else texts)
-    return pointed
+        if column.holds(",") or mark == ",":
+            column.rewrite(partial(with_decimal_point, mark=mark))

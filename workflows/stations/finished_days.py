@@ -10,6 +10,7 @@ import pandas as pd
 from ...errors import InputError
 from ...feedback import Log
 from ...formats.schemas.weather import is_sub_daily, place_of, station_numbers, values
+from ...formats.tables.columns import some_rows
 from ...formats.tables.units import KINDS, Unit, convert
 from ...science.arrays import Array
 from ...science.et_methods import METHODS, Method
@@ -21,7 +22,7 @@ _OFTEN = 0.1  # of the days
 _CLEAR_SKY_MARGIN = 1.15
 _MOST_ETO = 15  # mm/day
 _FAR_FROM_OWN = 0.25  # of the file's own mean ETo
-_SPIKE = 18  # degC from both the day before and the day after
+_SPIKE, _ZERO_SPIKE = 28, 15  # degC from both neighbours, for any value and for exactly 0
 _ESTIMATED = {
     "extremes_from_tair": "the temperature range",
     "ea_from_tmin": "humidity",
@@ -51,7 +52,7 @@ def check_days(weather: pd.DataFrame, own: OwnEto | None, log: Log) -> list[Equa
     is_hourly = bool(is_sub_daily(weather).any())
     step = len(weather) // _SAMPLE + 1
     if step > 1:
-        weather = weather[pd.factorize(weather["date"].to_numpy())[0] % step == 0]
+        weather = some_rows(weather, pd.factorize(weather["date"].to_numpy())[0] % step == 0)
     quiet = Log(is_cancelled=log.is_cancelled)
     try:
         days = station_days(read_weather(weather, quiet).days_or_longer(), None, quiet)
@@ -88,11 +89,12 @@ def _warn_about_spikes(weather: pd.DataFrame, log: Log) -> None:
     is_inside = np.diff(station_numbers(weather), 2) == 0
     for name in ("tmax", "tmin", "tair"):
         steps = np.diff(values(weather, name))
-        is_spike = (np.abs(steps) > _SPIKE)[1:] & (np.abs(steps) > _SPIKE)[:-1] & is_inside
-        if (is_spike := is_spike & (steps[1:] * steps[:-1] < 0)).any():
+        least = np.where(values(weather, name)[1:-1] == 0, _ZERO_SPIKE, _SPIKE)
+        is_far = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) > least
+        if (is_spike := is_far & (steps[1:] * steps[:-1] < 0) & is_inside).any():
             row = int(is_spike.argmax()) + 1
             log.warn(
-                f"{is_spike.sum()} values of {name} are over {_SPIKE} degC from both neighbours, "
+                f"{is_spike.sum()} values of {name} are far from both neighbours, "
                 f"first {values(weather, name)[row]:g} at {place_of(weather, row)}. They were "
                 "kept. If they are slips, or 0 for a missing value, empty those cells."
             )

@@ -17,6 +17,7 @@ from ...formats.schemas.weather import (
     values,
 )
 from ...formats.schemas.weather_times import interval_ends
+from ...formats.tables.columns import some_rows
 from ...science import solar
 from ...science.arrays import Array
 from ..weather.checks import day_numbers
@@ -32,6 +33,7 @@ NEEDS = {
 
 _OFTEN = 0.05  # of the rows
 _CLOCK_TOLERANCE = 0.7  # h between the radiation's centre and solar noon
+_MOST_CLOCK_ROWS = 20_000
 _CLEAR_DAY = 0.55  # Rs/Ra
 
 
@@ -47,14 +49,18 @@ def find_gaps(weather: pd.DataFrame, log: Log) -> list[Gap]:
     """Every gap in time, longest first."""
     hours, short = values(weather, "hours"), is_sub_daily(weather)
     ends = weather["date"].to_numpy().astype("datetime64[s]") + dates.duration(hours)
-    when = dates.days_of(weather["date"].to_numpy()).astype(str).astype(object)
-    if short.any():
-        when[short] = weather["time"].to_numpy()[short]
-        ends[short], _ = interval_ends(when[short])
+    if short.all():
+        ends, _ = interval_ends(weather["time"])
+    elif short.any():
+        ends[short], _ = interval_ends(weather["time"].to_numpy()[short])
     absent = np.diff(ends) / dates.HOUR - hours[1:]
     rows = np.flatnonzero((absent > hours[1:] / 4) & (np.diff(station_numbers(weather)) == 0))
     names = weather["station"].to_numpy()
-    gaps = [Gap(names[row], when[row], absent[row]) for row in rows[np.argsort(-absent[rows])]]
+    rows = rows[np.argsort(-absent[rows])]
+    when = dates.days_of(weather["date"].to_numpy()[rows]).astype(str).astype(object)
+    if short.any():
+        when = np.where(short[rows], weather["time"].to_numpy()[rows], when)
+    gaps = [Gap(names[row], after, absent[row]) for row, after in zip(rows, when)]
     if len(gaps) == 1:
         station, after, length = gaps[0]
         log.warn(f"The record has a gap of {span_of(length)} at {station} after {after}.")
@@ -69,7 +75,7 @@ def find_gaps(weather: pd.DataFrame, log: Log) -> list[Gap]:
 def warn_about_empty_values(weather: pd.DataFrame, log: Log) -> None:
     """A sensor that was out leaves no gap in time, but a gap all the same."""
     for quantity, names in NEEDS.items():
-        empty = np.isnan([values(weather, name) for name in names]).all(axis=0)
+        empty = np.all([np.isnan(values(weather, name)) for name in names], axis=0)
         if _OFTEN < empty.mean() < 1:
             log.warn(
                 f"{empty.sum()} of {len(empty)} rows have no {quantity}, first at "
@@ -90,7 +96,7 @@ def warn_about_place_and_clock(weather: pd.DataFrame, log: Log) -> None:
         records = weather.iloc[rows]
         _check_seasons(station, records, log)
         if (short := is_sub_daily(records)).any():
-            _check_clock(station, records[short], log)
+            _check_clock(station, _sample_of_days(records, short), log)
 
 
 def solar_hours(weather: pd.DataFrame) -> Array:
@@ -101,6 +107,13 @@ def solar_hours(weather: pd.DataFrame) -> Array:
         dates.hour_of(middles), values(weather, "longitude"), day_numbers(weather)
     )
     return angle * 12 / np.pi
+
+
+def _sample_of_days(records: pd.DataFrame, rows: Array) -> pd.DataFrame:
+    """Some rows; of a very long record, only those of some whole weeks in every season."""
+    step = len(records) // _MOST_CLOCK_ROWS + 1
+    weeks = dates.days_of(records["date"].to_numpy()).astype(np.int64) // 7
+    return some_rows(records, rows & ((weeks - weeks[0]) % step == 0))
 
 
 def _check_seasons(station: str, records: pd.DataFrame, log: Log) -> None:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from ...errors import InputError
 from ...feedback import Log
 from ...formats import dates
+from ...formats.schemas.weather import run_starts
 from ...formats.stations.column_setting import Choice
 from ...formats.stations.column_values import CALM, Reading
 from ...formats.stations.open_questions import UncertainColumn
@@ -65,7 +67,7 @@ def ask_about_swapped(readings: Mapping[str, Reading], source: str) -> None:
 
 
 def _empty_contradictions(values: dict[str, Array], records: Records, log: Log) -> dict[str, Array]:
-    nothing = np.full(len(records.cells), np.nan)
+    nothing = np.broadcast_to(np.nan, len(records.cells))
     tmax, tair, tdew, rhmax, rhmin = (
         values.get(name, nothing) for name in ("tmax", "tair", "tdew", "rhmax", "rhmin")
     )
@@ -122,9 +124,9 @@ def _wind_height(records: Records, reading: Reading, given: float | None, log: L
 
 def _check_pressure(values: dict[str, Array], records: Records, column: str, log: Log) -> None:
     """Leave out pressure that was reduced to sea level, station by station."""
-    frame = records.sites.assign(pressure=values["pressure"])
-    typical = frame.groupby("station")["pressure"].transform("median").to_numpy()
-    expected = atmosphere.air_pressure(frame["elevation"].to_numpy())
+    typical = pd.Series(values["pressure"]).groupby(records.stations).median().to_numpy()
+    firsts = run_starts(records.stations)
+    expected = atmosphere.air_pressure(records.sites["elevation"].to_numpy()[firsts])
     is_off = np.abs(typical - expected) > _PRESSURE_SWING
     is_reduced = is_off & (np.abs(typical - _SEA_LEVEL) < _PRESSURE_SWING) & (typical > expected)
     outcomes = (
@@ -135,11 +137,13 @@ def _check_pressure(values: dict[str, Array], records: Records, column: str, log
         if rows.any():
             row = int(rows.argmax())
             log.warn(
-                f'{records.name}, column "{column}": the pressure at {frame["station"].iloc[row]} '
+                f'{records.name}, column "{column}": the pressure at '
+                f"{records.sites['station'].iloc[firsts[row]]} "
                 f"is about {typical[row]:.1f} kPa, where its elevation gives {expected[row]:.1f}. "
                 + outcome
             )
-    values["pressure"] = np.where(is_reduced, np.nan, values["pressure"])
+    if is_reduced.any():
+        values["pressure"] = np.where(is_reduced[records.stations], np.nan, values["pressure"])
 
 
 def _fill_nights(
@@ -147,25 +151,30 @@ def _fill_nights(
 ) -> dict[str, Array]:
     """Some networks leave the night empty, and pyranometers read a little below zero in it."""
     when, sites, column = records.when, records.sites, values[name]
-    middles = when.ends - dates.duration(when.hours / 2)
-    angle = solar.hour_angle(dates.hour_of(middles), sites["longitude"].to_numpy(), records.doy)
-    latitude = sites["latitude"].to_numpy()
-    ra = solar.interval_extraterrestrial_radiation(latitude, records.doy, angle, when.hours)
+    empty = np.flatnonzero(np.isnan(column))
+    hours, doy = when.hours[empty], records.doy[empty]
+    middles = when.ends[empty] - dates.duration(hours / 2)
+    angle = solar.hour_angle(dates.hour_of(middles), sites["longitude"].to_numpy()[empty], doy)
+    latitude = sites["latitude"].to_numpy()[empty]
+    ra = solar.interval_extraterrestrial_radiation(latitude, doy, angle, hours)
     days = records.stations * 10**6 + when.days.astype(np.int64)
-    is_working = np.isin(days, np.unique(days[np.isfinite(column)])[:, None] + [-1, 0, 1])
-    dark = np.isnan(column) & (ra < _TWILIGHT * when.hours) & is_working
+    is_working = np.isin(days[empty], pd.unique(days[np.isfinite(column)])[:, None] + [-1, 0, 1])
+    dark = np.zeros(len(column), bool)
+    dark[empty] = (ra < _TWILIGHT * hours) & is_working
     if dark.any():
         log.note(f"{dark.sum()} empty night values of {name} were set to 0 (flag {name}_night).")
     if (negative := column < 0).any():
         log.note(f"{negative.sum()} values of {name} a little below 0 were set to 0.")
-    values[name] = np.where(dark | negative, 0, column)
+    values[name] = np.where(dark | negative, 0, column) if (dark | negative).any() else column
     return {f"{name}_night": dark}
 
 
 def _derive_vapour_pressure(
     values: dict[str, Array], records: Records, readings: Mapping[str, Reading], log: Log
 ) -> None:
-    nothing = np.full(len(records.cells), np.nan)
+    if "ea" in values or not {"q", "twet", "vpd"} & set(values):
+        return
+    nothing = np.broadcast_to(np.nan, len(records.cells))
     tmax, tmin, tair, pressure = (
         values.get(n, nothing) for n in ("tmax", "tmin", "tair", "pressure")
     )

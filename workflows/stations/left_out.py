@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...formats.stations.recognition import Heading, is_wind_component, is_wind_
 from ...formats.stations.records import Records
 from ...formats.stations.variables import WEATHER
 from ...formats.tables.numbers import parse_numbers
-from ...formats.tables.units import KINDS
+from ...formats.tables.units import KINDS, fold
 from ...wording import listed
 from .import_checks import HUMIDITY, NEEDS
 
@@ -25,7 +26,12 @@ _USEFUL = {
     "solar radiation": (("rs",), {"radiation", "solar"}),
     "rain": (("rain",), {"rain"}),
 }
-_TELLING_UNITS = {"wind": "speed", "solar radiation": "energy"}  # whatever the column's name
+_TELLING_UNITS = {
+    "wind": "speed",
+    "solar radiation": "energy",
+    "rain": "depth",
+}  # whatever the column's name
+_IS_ANOTHER = re.compile(r"dir|flag|\bq[ac]\b|chill")
 _HOW = "name it in Columns, as in tmax=MX[degF]; wind=UA[mph]"
 
 
@@ -70,11 +76,15 @@ def _unused(records: Records, readings: Mapping[str, Reading]) -> list[Heading]:
 
 
 def _suggests(heading: Heading, quantity: str, ideas: set[str]) -> bool:
+    if "net" in heading.wording.ideas or _IS_ANOTHER.search(fold(heading.label)):
+        return False
     if heading.wording.ideas & ideas or (quantity == "wind" and is_wind_component(heading)):
         return True
     kind = _TELLING_UNITS.get(quantity)
     unit = heading.unit(kind)[0] if kind and not heading.wording.ideas else None
-    return bool(kind and unit and unit.name in KINDS[kind] and "/" in unit.name)
+    return bool(
+        kind and unit and unit.name in KINDS[kind] and unit.name not in ("m", "cm", "km", "mi")
+    )
 
 
 def _has_numbers(heading: Heading, records: Records) -> bool:

@@ -15,7 +15,7 @@ from ...formats.schemas.weather import add_flags, is_monthly, is_sub_daily, plac
 from ...formats.schemas.weather_times import interval_ends
 from ...formats.tables.columns import with_columns
 from ...science import solar
-from ...science.arrays import Array
+from ...science.arrays import Array, per_run
 from .suspects import SUSPECTS, find_suspects
 
 _TEMPERATURE = (-90, 60, "degC")
@@ -178,11 +178,13 @@ def _impossible(weather: pd.DataFrame) -> dict[str, Array]:
     latitude, doy = values(weather, "latitude"), day_numbers(weather)
     if "rs" in weather:
         rs = values(weather, "rs")
-        whole_day = 1.05 * solar.extraterrestrial_radiation(latitude, doy) + 1  # twilight
+        whole_day = 1.05 * per_run(solar.extraterrestrial_radiation, latitude, doy) + 1  # twilight
         most = np.where(short, 1.2 * solar.SOLAR_CONSTANT * hours, whole_day)
         faults["impossible_rs"] = (rs < np.where(short, -_NIGHT_OFFSET * hours, 0)) | (rs > most)
     if "sunshine" in weather:
         sunshine = values(weather, "sunshine")
-        most = np.where(short, 1.05 * hours, solar.day_length(latitude, doy) + _SUNSHINE_MARGIN)
+        most = np.where(
+            short, 1.05 * hours, per_run(solar.day_length, latitude, doy) + _SUNSHINE_MARGIN
+        )
         faults["impossible_sunshine"] = (sunshine < 0) | (sunshine > most)
     return faults

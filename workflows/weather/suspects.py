@@ -19,7 +19,7 @@ from ...formats.schemas.weather import (
     values,
 )
 from ...science import solar
-from ...science.arrays import Array
+from ...science.arrays import Array, per_run
 from ...science.atmosphere import saturation_vapour_pressure, warmest_air
 
 # A sensor is stuck when it repeats one value for both this many rows and this many hours.
@@ -113,7 +113,7 @@ def _stuck(weather: pd.DataFrame, doy: Array, is_measured: bool) -> Iterator[tup
             is_long &= (counts < known) | (np.abs(column[starts]) <= _NEAR_ZERO)
         stuck = np.repeat(is_long, counts)
         if name == "rs" and stuck.any():  # but for the polar night
-            stuck &= solar.day_length(values(weather, "latitude"), doy) > 3
+            stuck &= per_run(solar.day_length, values(weather, "latitude"), doy) > 3
         if name == "supplied_eto" and stuck.any():  # a month's mean may stand for each of its days
             stuck &= (column == 0) & (_ra(weather, doy) > _BRIGHT_SEASON)
         yield f"stuck_{name}", stuck
@@ -159,7 +159,7 @@ def _misfits(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
         )
         yield "rs_low", dull | stays_below(clearness, _DULLEST_SEASON, starts, 60)
     if "sunshine" in weather:
-        length = solar.day_length(values(weather, "latitude"), doy) + 0 * bright
+        length = per_run(solar.day_length, values(weather, "latitude"), doy) + 0 * bright
         share = values(weather, "sunshine") / np.where(is_sub_daily(weather), hours, length)
         yield "sunshine_low", stays_below(share, 0.2, starts, 12)
     if "wind" in weather:
@@ -193,4 +193,4 @@ def _misfits(weather: pd.DataFrame, doy: Array) -> Iterator[tuple[str, Array]]:
 
 
 def _ra(weather: pd.DataFrame, doy: Array) -> Array:
-    return solar.extraterrestrial_radiation(values(weather, "latitude"), doy)
+    return per_run(solar.extraterrestrial_radiation, values(weather, "latitude"), doy)
