@@ -25,13 +25,14 @@ class ImportWeather(Algorithm):
         summary="Turns a station file, as you have it, into the weather layer that every other "
         "algorithm takes.",
         needs="A text file, spreadsheet or table of monthly, daily, hourly or finer records, from "
-        "one station or many; NASA POWER and Open-Meteo downloads work too. Give only what the "
-        "file does not say: the position, the anemometer's height and, for records shorter than a "
-        "day, the time zone. Where a name or unit is cryptic, name it under Columns.",
+        "one station or many; downloads and the files of CLIMWAT, DSSAT and AquaCrop work too. "
+        "Give only what the file does not say: the position, the anemometer's height and, for "
+        "records shorter than a day, the time zone. Where a name or unit is cryptic, name it under "
+        "Columns.",
         gives="A point layer with one row per station and time, in fixed names and units, with "
         "wind at 2 m. The report shows how each column was read, plots the data and lists "
         "impossible values, stuck sensors and gaps.",
-        limits="Values cannot reveal a wind speed's unit or height, so read the warnings. A sensor "
+        limits="Values seldom reveal a wind speed's unit or height, so read the warnings. A sensor "
         "that drifts slowly passes every check: look at radiation against the clear-sky curve in "
         "the report.",
     )

@@ -309,3 +309,19 @@ def test_era5_is_in_utc_and_its_wind_is_a_vector(tmp_path):
     assert list(first[["tair", "pressure", "rs", "rain", "wind"]]) == pytest.approx(
         expected, abs=1e-3
     )
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+def test_a_long_file_is_read_like_a_short_one(mark, tmp_path, monkeypatch):
+    times = np.datetime64("2016-06-21T01:00") + np.arange(40) * 60
+    rows = (f"{t};{i:03};{20 + i / 7:.3f};{'NAN' if i == 5 else i}\n" for i, t in enumerate(times))
+    text = ("Time;Code;Temp;Count\n" + "".join(rows)).replace(".", mark) + "2016-06-2"
+    short, _ = run(tmp_path, text, time_zone="+03:30")
+    monkeypatch.setattr("etkit.formats.tables.packed_columns._MOST_DISTINCT", 9)
+    monkeypatch.setattr("etkit.formats.tables.sheet._CHUNK", 7)
+    monkeypatch.setattr("etkit.formats.dates._CHUNK", 6)
+    long, _ = run(tmp_path, text, time_zone="+03:30")
+    pd.testing.assert_frame_equal(long, short)
+    assert list(long.iloc[7][["time", "Code", "tair"]]) == ["2016-06-21T08:00:00+03:30", "007", 21]
+    long.loc[0, "latitude"] = 30  # the layer is the user's to change
+    assert long["latitude"][1] == SHIRAZ["latitude"]
