@@ -22,6 +22,7 @@ from ..formats.stations.records import (
     Records,
     Source,
     describe,
+    distinct_rows,
     open_table,
     records_with_questions,
 )
@@ -135,6 +136,8 @@ def _read(
     readings = questions.read_on(
         lambda assumed, log: read_weather_columns(records.with_given(assumed), log), log
     )
+    if questions.assumed and readings:  # rows that are not told apart make every unit look wrong
+        distinct_rows(records, {name: reading.values for name, reading in readings.items()}, Log())
     questions.refuse_if_any(columns)
     require_weather(records, readings, log)
     in_order = [readings[name] for name in WEATHER if name in readings]

@@ -51,7 +51,7 @@ def timing(table: pd.DataFrame, stations: Array, known: Mapping[str, Array], log
         ends, offsets = interval_ends(texts[rows])
         instants[rows] = ends
         hours[rows] = _clock_hours(ends, stations[rows], hours[rows])
-        days[rows] = local_days(ends, offsets, hours[rows], days[rows], stations[rows])
+        days[rows] = _local_days(ends, offsets, hours[rows], days[rows], stations[rows])
         columns["time"] = np.full(len(table), None, object)
         columns["time"][rows] = dates.iso_times(ends, offsets)
     return Timing(instants, {**columns, "date": dates.as_column(days)})
@@ -132,16 +132,21 @@ def _clock_hours(ends: Array, stations: Array, hours: Array) -> Array:
     return np.where((minutes > 0) & (np.abs(hours * 60 - minutes) < 0.31), minutes / 60, hours)
 
 
-def local_days(ends: Array, offsets: Array, hours: Array, stated: Array, stations: Array) -> Array:
+def _local_days(ends: Array, offsets: Array, hours: Array, stated: Array, stations: Array) -> Array:
     """The day that holds the middle of each interval. Times in UTC leave it to the stated date."""
     local = ends + offsets
     days = dates.days_of(local - dates.duration(hours / 2))
     stands = (offsets == 0 * _SECOND) & (np.abs((stated - days) / dates.DAY) <= 1)
     days = np.where(stands | ((hours >= SUB_DAILY_HOURS) & ~np.isnat(stated)), stated, days)
-    # A file of one calendar day runs from 00:00 to 23:45. Its lone first timestamp replaces the
-    # midnight that it lacks.
-    midnights = np.flatnonzero(local == days + dates.DAY)
-    keys = stations * 1_000_000 + days.astype(np.int64)
+    return with_lone_midnights(days, local, stations)
+
+
+def with_lone_midnights(days: Array, local_ends: Array, stations: Array) -> Array:
+    """`days`, changed in place: in a file of one calendar day, from 00:00 to 23:45, the lone first
+    timestamp replaces the midnight that the day lacks.
+    """
+    midnights = np.flatnonzero(local_ends == days + dates.DAY)
+    keys = stations * 1_000_000 + days.view(np.int64)
     own, (distinct, counts) = keys[midnights], np.unique(keys, return_counts=True)
     is_lone = counts[np.searchsorted(distinct, own)] == 1
     days[midnights[is_lone & np.isin(own + 1, distinct) & ~np.isin(own + 1, own)]] += dates.DAY

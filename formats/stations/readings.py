@@ -199,9 +199,12 @@ def _from_components(records: Records) -> Reading | None:
 
 
 def _soundest(readings: Sequence[Reading], records: Records) -> list[Reading]:
-    """Without those that are much emptier, or more often impossible, than another."""
+    """Without those that are much emptier or more often impossible than another, or never move."""
     counts = [np.isfinite(reading.values).sum() for reading in readings]
     full = [r for r, count in zip(readings, counts) if count > 0.7 * max(counts)]
+    full = [
+        r for r in full if r.name == "rain" or np.nanmax(r.values) > np.nanmin(r.values)
+    ] or full
     faults = [impossible(r.name, r.values, records).mean() for r in full]
     return [reading for reading, share in zip(full, faults) if share <= min(faults) + 0.01]
 

@@ -103,8 +103,16 @@ def clock_intervals(
         if zone is None:
             raise InputError(unknown_clock(clock.source))
         offsets = np.where(stated, offsets, _zone_offsets(local, stations, zone, clock.source, log))
-    utc = local - offsets
+    is_at_quarters = (timestamps.seconds % 1800 == 900).all() and not (
+        offsets.astype(int) % 1800
+    ).any()
+    utc = np.subtract(local, offsets, out=local)
     hours = _lengths(utc, stations, clock, log) if clock.hours is None else clock.hours
+    if is_at_quarters and (hours == 0.5).all():
+        log.warn(
+            f"{clock.source} has half hours at :15 and :45, which may be their middles. They were "
+            f"read as their {'starts' if clock.starts else 'ends'}, so they may be 15 minutes off."
+        )
     ends = utc + dates.duration(hours) if clock.starts else utc
     if zone and stated.all():
         offsets = dates.offsets_at(ends, zone)
@@ -184,7 +192,7 @@ def _lengths(utc: Array, stations: Array, clock: Clock, log: Log) -> Array:
 def _station_lengths(steps: Array, usual: float, starts: bool) -> Array:
     if len(steps) < 2:
         return np.full(len(steps) + 1, min([usual, *steps]))
-    edges = np.flatnonzero(np.diff(steps, prepend=-1, append=-1))
+    edges = np.flatnonzero(np.concatenate([[True], steps[1:] != steps[:-1], [True]]))
     runs, counts = steps[edges[:-1]], np.diff(edges)
     is_steady = (counts >= _STEADY_RUN) & (runs <= max(_LONGEST_STEP, usual))
     if is_steady.any():
@@ -194,8 +202,10 @@ def _station_lengths(steps: Array, usual: float, starts: bool) -> Array:
     else:
         own = _commonest(steps)
         regular = np.full(len(runs), own if own <= _LONGEST_STEP else usual)
-    hours = np.repeat(np.where(runs < 1.5 * regular, runs, regular), counts)
-    return np.append(hours, regular[-1]) if starts else np.append(regular[0], hours)
+    hours = np.where(runs < 1.5 * regular, runs, regular)
+    if starts:
+        return np.repeat(np.append(hours, regular[-1]), np.append(counts, 1))
+    return np.repeat(np.append(regular[0], hours), np.append(1, counts))
 
 
 def _commonest(steps: Array) -> float:

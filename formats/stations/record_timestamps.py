@@ -105,8 +105,8 @@ def read_stamps(
         column, detail = choices["date"]
         first, other = ("day", "mdy") if error.likelier == "dmy" else ("month", "dmy")
         raise UncertainColumn(
-            f"{error} With the {first} first, the days lie closer together. If that is wrong, "
-            f"write {other} in the brackets.",
+            f"{error} The {first} first is likelier. If that is wrong, write {other} in the "
+            "brackets.",
             "date",
             Choice(column, f"{error.likelier} {detail}".strip()),
         ) from None
@@ -189,12 +189,20 @@ def _holds_dates(column: pd.Series) -> bool:
     return 2 * len(dates) > len(texts)
 
 
+def _counts_hours(column: pd.Series) -> bool:
+    numbers = parse_numbers(column[:500]).values
+    is_counting = len(numbers) > 12 and np.isin(np.diff(numbers), (1, -23)).mean() > 0.9
+    return bool(is_counting and np.nanmax(numbers) <= 24)
+
+
 def _role_of(heading: Heading, column: pd.Series) -> str | None:
     ideas = heading.wording.ideas
     if names_quantity(heading) or ideas & {"max", "min", "station", "id"}:
         return None
     if "other" in ideas:
-        return "date" if ideas & {"date", "time"} and _holds_dates(column) else None
+        if ideas & {"date", "time"} and _holds_dates(column):
+            return "date"
+        return "hour" if ideas & {"time", "hour"} and _counts_hours(column) else None
     if not ideas & set(CALENDAR):
         is_spelt = column.dtype.kind == "M" or _SPELT_DATE.search(_first(column))
         return "date" if is_spelt and _holds_dates(column) else None

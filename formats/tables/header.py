@@ -135,6 +135,9 @@ def _header_of(rows: Rows, kinds: list[str], block: list[int]) -> Header:
         and (whole := _widened(stack[0], stack[1], min(lengths)))
     ):
         stack, named_rows = whole, 2
+    if len(stack) == 1 and len(names) < min(lengths, default=0):  # spaces in place of a tab
+        parted = [word for name in names for word in re.split(" {2,}", name)]
+        stack = [parted] if len(parted) in lengths else stack
     width = max(map(len, stack))
     columns = list(zip(*(row + [""] * (width - len(row)) for row in stack)))
     if lengths and sum(map(any, columns)) == max(lengths) < len(columns) and any(columns[-1]):

@@ -12,7 +12,7 @@ import pandas as pd
 from ...feedback import Log
 from ...formats import dates
 from ...formats.schemas.weather import SITE_COLUMNS, VARIABLES, WEATHER_COLUMNS, add_flags
-from ...formats.schemas.weather_times import local_days
+from ...formats.schemas.weather_times import with_lone_midnights
 from ...formats.stations.column_values import Reading
 from ...formats.stations.readings import possible_values
 from ...formats.stations.records import Records, distinct_rows
@@ -37,18 +37,18 @@ def layer_maker(
         flags = {name: marked[rows] for name, marked in flags.items()}
     flags |= {"duplicate": contested} | repair(values, records, readings, records.wind_height, log)
     when = records.when
-    earlier = (
-        as_text(records.cells["flags"])
-        if "flags" in records.cells
-        else np.full(len(rows), "", object)
-    )
+    texts = np.full(len(rows), "", object)
+    if "flags" in records.cells:  # from an earlier import
+        texts = as_text(records.cells["flags"])
+    marked = np.any([texts != "", *flags.values()], axis=0)
+    texts[marked] = add_flags(texts[marked], {flag: own[marked] for flag, own in flags.items()})
     layer = {name: column.to_numpy() for name, column in records.sites.items()}
     layer |= {name: values[name] for name in VARIABLES if name in values}
-    layer |= {"hours": when.hours, "flags": add_flags(earlier, flags), "date": when.days}
+    layer |= {"hours": when.hours, "flags": texts, "date": when.days}
     layer |= _carried(records, readings)
     if not records.is_sub_daily:
         return partial(_table_of, layer, None)
-    layer["date"] = local_days(when.ends, when.offsets, when.hours, when.days, records.stations)
+    with_lone_midnights(when.days, when.ends + when.offsets, records.stations)
     return partial(_table_of, layer, [when.ends, when.offsets])
 
 

@@ -336,3 +336,25 @@ def test_the_reproduced_faults_are_mended(cases):
             wanted = np.nan if right["value"] is None else right["value"]
             assert value == pytest.approx(wanted, abs=right["tolerance"], nan_ok=True), case["file"]
     assert refused == [True, True]  # a wind without a unit, and two stations at one position
+
+
+def test_columns_that_never_move_do_not_outvote_one_that_does(tmp_path):
+    weather, _ = run(tmp_path, table("Date,T_1,T_2,Tavg", "0,0,29", "0,0,30", "0,0,28"))
+    assert list(weather["tair"]) == [29, 30, 28]
+
+
+def test_hours_under_an_odd_name_are_found_or_asked_for_before_any_unit():
+    hours = pd.DataFrame({"Date": "2016-06-21", "ObsTime": range(1, 25), "Temp": range(10, 34)})
+    hours["Solar (MJ/m2)"] = np.maximum(3 * np.sin((np.arange(24) - 5.5) * np.pi / 13), 0)
+    weather = import_weather(hours, time_zone="+03:30", **SHIRAZ).weather
+    assert weather["time"][11] == "2016-06-21T12:00:00+03:30"
+    with pytest.raises(InputError, match="hour=NAME"):
+        import_weather(hours.rename(columns={"ObsTime": "X"}), time_zone="+03:30", **SHIRAZ)
+
+
+def test_half_hours_that_may_be_stamped_in_their_middle_bring_a_warning():
+    for minute, count in ((15, 1), (30, 0)):
+        times, log = np.datetime64(f"2016-06-21T00:{minute}") + np.arange(6) * 30, Log()
+        rows = pd.DataFrame({"time": times.astype(str), "tair": 25})
+        import_weather(rows, time_zone="+03:30", log=log, **SHIRAZ)
+        assert sum("their middles" in warning for warning in log.warnings) == count

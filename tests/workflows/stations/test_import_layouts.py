@@ -185,6 +185,8 @@ HEADERS = {
     "2016-06-21\t38\t20\t7.2\n2016-06-22\t37\t21\t8\n",
     "tabs and spaces": "Date\tTmax\tTmin\tWind\n2016-06-21\t  38.0   20.0\t\t2\n"
     "2016-06-22\t  37.0   21.0\t\t3\n",
+    "spaces in place of a tab": "Date\tTmax    Tmin\tWind\n2016-06-21\t38\t20\t2\n"
+    "2016-06-22\t37\t21\t3\n",
     "fixed widths": "Summary for June 2016\n\nWind speed (km/h)\n\n"
     "       Max    Min    Avg\n"
     "Day   Temp   Temp   Wind\n"
