@@ -136,7 +136,8 @@ def _read(
     readings = questions.read_on(
         lambda assumed, log: read_weather_columns(records.with_given(assumed), log), log
     )
-    if questions.assumed and readings:  # rows that are not told apart make every unit look wrong
+    if readings and set(questions.assumed) & set(WEATHER):
+        # Hours that are taken for days make a unit look wrong, so that cause comes first.
         distinct_rows(records, {name: reading.values for name, reading in readings.items()}, Log())
     questions.refuse_if_any(columns)
     require_weather(records, readings, log)
