@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from .workflows.import_weather import WeatherImport, import_weather
     from .workflows.landsat_et import landsat_et, landsat_surface
     from .workflows.landsat_series import Series, landsat_series
-    from .workflows.layer_et import sebal, ssebop
+    from .workflows.layer_et import radet, sebal, ssebop
     from .workflows.layer_source import SurfaceLayers
     from .workflows.measured_et import measured_et
     from .workflows.rank_methods import Ranking, rank_methods
@@ -82,7 +82,7 @@ _PUBLIC = {
     "workflows.import_weather": "WeatherImport import_weather",
     "workflows.landsat_et": "landsat_et landsat_surface",
     "workflows.landsat_series": "Series landsat_series",
-    "workflows.layer_et": "sebal ssebop",
+    "workflows.layer_et": "radet sebal ssebop",
     "workflows.layer_source": "SurfaceLayers",
     "workflows.measured_et": "measured_et",
     "workflows.rank_methods": "Ranking rank_methods",

@@ -25,7 +25,7 @@ class LandsatEt(Algorithm):
         gives="ETa in mm/day, and a report with the error to expect. On request: the ET fraction "
         "for a season, the range of the models, the anchors and quality flags.",
         limits="Near cloud, after rain, in winter, on steep ground without a DEM, and on fields "
-        "under about 100 m across. One field on one day can be 1.5 mm off or more. Read the "
+        "under about 100 m across. One field on one day can be 1.3 mm off or more. Read the "
         "report's warnings first.",
     )
 

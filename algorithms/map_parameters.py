@@ -49,7 +49,8 @@ def model() -> Parameter:
     return p.choice(
         "MODEL",
         "Model",
-        "The ensemble sees water stress, and against flux towers it beat each thermal model.",
+        "The ensemble sees water stress, and had the least daily error at cropland towers in the "
+        "US.",
         {key: entry.title for key, entry in MODELS.items()},
         DEFAULT_MODEL,
     )
@@ -95,20 +96,24 @@ def anchor_area() -> list[Parameter]:
             [p.POLYGONS],
             optional=True,
         ),
-        *p.advanced(
-            p.raster(
-                "LAND_COVER",
-                "Land-cover raster, for anchors and the cold limit",
-                "A class raster that serves like the farmland polygons. With both, a pixel must "
-                "be in both.",
-                optional=True,
-            ),
-            p.text(
-                "LAND_CLASSES",
-                "Farmland classes of the land-cover raster",
-                "Such as 40 for ESA WorldCover, or 12, 14 for MODIS, or a range such as 1-60.",
-                optional=True,
-            ),
+        *p.advanced(*land_cover()),
+    ]
+
+
+def land_cover() -> list[Parameter]:
+    return [
+        p.raster(
+            "LAND_COVER",
+            "Land-cover raster",
+            "Anchors and the cold limit are sought on its farmland, also inside any farmland "
+            "polygons. RADET has advection only on that farmland and on water.",
+            optional=True,
+        ),
+        p.text(
+            "LAND_CLASSES",
+            "Farmland classes of the land-cover raster",
+            "Such as 12, 14 for MODIS, or a range such as 1-60. Empty: 40, for ESA WorldCover.",
+            optional=True,
         ),
     ]
 
@@ -133,17 +138,43 @@ def read_area(inputs: Inputs) -> Area:
         "hot": inputs.point,
         "cold": inputs.point,
     }
-    return Area(**{n: read(n.upper()) for n, read in readers.items() if inputs.has(n.upper())})
+    given = {name: read(name.upper()) for name, read in readers.items() if inputs.has(name.upper())}
+    if inputs.has("CROPS") and inputs.given("CROPS"):
+        given |= {"crops": inputs.shapes("CROPS"), "crop_names": _crop_names(inputs)}
+    return Area(**given)
 
 
 def landsat_settings() -> list[Parameter]:
     """The settings of the surface and of every model."""
-    return [one for group in setting_groups().items() for one in setting_parameters(*group)]
+    members = p.choices(
+        "MEMBERS",
+        "Members of the ensemble",
+        "Empty: RADET, SSEBop, SEBAL classic and the vegetation index. Version 0.1.0 had SEBAL in "
+        "place of RADET. The options are those of the model, and the ensemble itself is ignored.",
+        {key: entry.name for key, entry in MODELS.items()},
+    )
+    crops = p.layer(
+        "CROPS",
+        "Crop polygons, for the vegetation index",
+        "Vines, olives, orchards and rice have their own coefficients. Empty: all field crops.",
+        [p.POLYGONS],
+        optional=True,
+    )
+    names = p.column(
+        "CROP_FIELD",
+        "Column with the crop",
+        "It holds words such as vine, olive, orchard or rice. Any other crop is a field crop.",
+        "CROPS",
+        optional=True,
+    )
+    groups = (one for group in setting_groups().items() for one in setting_parameters(*group))
+    return [*p.advanced(members, crops, names), *groups]
 
 
 def read_landsat_settings(inputs: Inputs) -> MapSettings:
     groups = (read_settings(kind, inputs, without) for kind, without in setting_groups().items())
-    return MapSettings().with_groups(*groups)
+    members = [key for key in inputs.choices("MEMBERS", MODELS) if MODELS[key].fit]
+    return MapSettings(members=tuple(members)).with_groups(*groups)
 
 
 def lst_and_ndvi() -> list[Parameter]:
@@ -202,6 +233,14 @@ def read_weather(inputs: Inputs) -> pd.DataFrame | None:
         return None
     require(["pandas"], "A weather layer")
     return inputs.table("WEATHER")
+
+
+def _crop_names(inputs: Inputs) -> list[str]:
+    from ..formats.tables.columns import as_text, find_column
+
+    if not (name := inputs.text("CROP_FIELD")):
+        raise InputError("Choose the column that names each polygon's crop (CROP_FIELD).")
+    return list(as_text(find_column(inputs.table("CROPS"), name, "The crop layer")))
 
 
 def _classes(text: str) -> list[int]:

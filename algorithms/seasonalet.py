@@ -28,9 +28,9 @@ class SeasonalEt(Algorithm):
         "monthly totals. Each pixel's fraction is interpolated between its own valid dates, "
         "across clouds and Landsat 7 stripes, and multiplied by that day's reference ET. A pixel "
         "with too long a gap is left empty, never totalled over fewer days.",
-        limits="Whatever happens between two scenes is missed: a cutting, a harvest, the "
+        limits="Without NDVI and rain between two scenes, it misses a cutting, a harvest and the "
         "evaporation after rain or irrigation. Look at the count, and aim for a valid scene every "
-        "month and more often while a crop develops.",
+        "16 days.",
     )
 
     def parameters(self) -> list[QgsProcessingParameterDefinition]:
@@ -41,7 +41,15 @@ class SeasonalEt(Algorithm):
                 "START", "First day (such as 2020-04-01)", "Year, month and day. It is included."
             ),
             p.text("END", "Last day (such as 2020-09-30)", "Year, month and day. It is included."),
+            p.rasters(
+                "NDVI_RASTERS",
+                "NDVI between the scenes",
+                "Dated NDVI of one sensor, such as Sentinel-2, with cloud masked. It shows the "
+                "cuttings and the growth between scenes.",
+                optional=True,
+            ),
             *p.advanced(
+                parameter_of(settings.RAIN),
                 parameter_of(settings.REFERENCE),
                 parameter_of(settings.FACTOR),
                 parameter_of(settings.RASTER_SCALE),
@@ -83,6 +91,7 @@ class SeasonalEt(Algorithm):
             count=outputs.raster("COUNT"),
             monthly_folder=outputs.folder("MONTHLY_FOLDER"),
             rule=read_settings(GapRule, inputs),
+            ndvi_rasters=inputs.rasters("NDVI_RASTERS"),
             staging=outputs,
             log=outputs.log,
             **values_of(seasonal_et, inputs),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,20 +10,21 @@ from ..feedback import Log
 from ..formats.staging import PathLike
 from ..science.pixels import WEATHER
 from ..science.quality import MEANINGS, Flag
-from ..wording import listed
 from ..workflows.et_map import EtMap
 from ..workflows.et_models.registry import model_named
 from ..workflows.maps.pixel_counts import flag_key
 from . import map_figures
 from .anchor_table import COLUMNS, anchor_rows
+from .expected_error import ACCURACY, add_expected_error
 from .page import Page
 
-ACCURACY = Path(__file__).with_name("data") / "accuracy.csv"  # written by scripts/accuracy.py
+__all__ = ["ACCURACY", "write_map_report"]
+
 MOST_STATIONS = 12
 
 
 def write_map_report(result: EtMap, path: PathLike, log: Log) -> None:
-    """Write the HTML report on a map from `landsat_et`, `sebal` or `ssebop`."""
+    """Write the HTML report on a map from `landsat_et`, `sebal`, `ssebop` or `radet`."""
     image, name = result.acquisition, model_named(result.model).name
     page = Page(
         f"Actual ET on {result.date}, by {name}", f"{image.name} ({image.description})", log
@@ -33,7 +33,7 @@ def write_map_report(result: EtMap, path: PathLike, log: Log) -> None:
     page.headline(f"{100 * result.valid_share:.1f} %", "of the imaged pixels are valid")
     page.headline(f"{image.acquired:%H:%M} UTC", f"overpass, sun {image.sun.elevation:.0f}° high")
     page.figure(map_figures.eta_map(result), "Daily actual ET. Grey has no data.")
-    _error_to_expect(page, result)
+    add_expected_error(page, name, result.unmeasured)
     page.heading("Calibration")
     page.figure(map_figures.diagnostics(result), _caption(result))
     if rows := anchor_rows(result):
@@ -47,31 +47,6 @@ def write_map_report(result: EtMap, path: PathLike, log: Log) -> None:
     page.text("Each is named as in scripts and the model builder.")
     _settings(page, {"": result.inputs, **{m.name: m.settings for m in result.members}})
     page.write(path)
-
-
-def _error_to_expect(page: Page, result: EtMap) -> None:
-    with ACCURACY.open(encoding="utf-8") as file:
-        scores = {row["model"]: row for row in csv.DictReader(file)}
-    row, name = scores.get(result.model), model_named(result.model).name
-    page.heading("The error to expect")
-    if row is None:
-        page.text(f"The error of {name} was not measured. Check the map against local data.")
-        return
-    if result.unmeasured:
-        page.text(
-            f"The error of {name} was measured with the default settings. This map differs from "
-            f"them in {listed(result.unmeasured, 8)}, so that figure does not hold for it. Check "
-            "the map against local data."
-        )
-        return
-    page.text(
-        f"For one field on one day, {name} had an RMSE of {row['rmse']} mm/day and "
-        f"a bias of {float(row['mbe']):+.2f} mm/day. That was measured with default settings on "
-        f"{row['n']} Landsat 8 overpasses at {row['sites']} flux towers and lysimeters, all on "
-        "cropland in the US, with reanalysis weather and anchors from whole scenes. Other "
-        "climates, crops and settings can be further off, so check the map against local "
-        "measurements before you allocate water by it."
-    )
 
 
 def _caption(result: EtMap) -> str:
@@ -95,7 +70,7 @@ def _weather(page: Page, result: EtMap) -> None:
     if weather.stations is None:
         return
     stations = weather.stations.dropna(axis="columns", how="all")
-    labels = {"elevation": "Elevation (m)", "wind": "Wind (m/s at 2 m)", **WEATHER}
+    labels = {"elevation": "Elevation (m)", **WEATHER}
     columns = [name for name in labels if name in stations]
     if len(stations) > MOST_STATIONS:
         header = [f"{len(stations)} stations", "least", "mean", "greatest"]

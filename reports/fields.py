@@ -17,6 +17,7 @@ from ..formats.staging import PathLike
 from ..science.arrays import Array
 from ..workflows.field_et import FieldEt
 from .date_axis import label_dates
+from .expected_error import add_expected_error, origin_of
 from .figures import BLUE, new_figure
 from .page import Page
 
@@ -54,6 +55,7 @@ def write_fields_report(result: FieldEt, path: PathLike, log: Log | None = None)
             )
         label = f"{summary.title} ({unit})" if unit else summary.title
         page.figure(_overview(result, label), "Each field's mean. Grey fields have no value.")
+    _add_error(page, result)
     _add_rasters(page, result)
     _add_fields(page, result, unit)
     page.heading("How it was worked out")
@@ -66,6 +68,19 @@ def write_fields_report(result: FieldEt, path: PathLike, log: Log | None = None)
         {"Inner buffer (m)": result.inner_buffer, "Least valid share": result.min_valid_share}
     )
     page.write(path)
+
+
+def _add_error(page: Page, result: FieldEt) -> None:
+    summary, fields = result.summary, result.fields
+    if summary.quantity != "eta":
+        return
+    rasters = [result.rasters[number] for group in summary.groups for number in group]
+    known = fields[fields["volume_m3"].notna()]
+    days, total, mm = max(raster.days for raster in rasters), None, 0.0
+    if len(known) and summary.date and summary.end_date:
+        days, total = (summary.end_date - summary.date).days + 1, (known["volume_m3"].sum(), "m³")
+        mm = total[0] / known["area_ha"].sum() / 10
+    add_expected_error(page, *origin_of(rasters), days, total, mm)
 
 
 def _add_rasters(page: Page, result: FieldEt) -> None:

@@ -11,6 +11,7 @@ from ..formats.staging import PathLike
 from ..wording import listed
 from ..workflows.seasonal_et import Season
 from .date_axis import label_dates
+from .expected_error import add_expected_error, origin_of
 from .figures import BLUE, GREEN, RED, new_figure
 from .page import Page
 
@@ -26,6 +27,9 @@ def write_season_report(result: Season, path: PathLike, log: Log | None = None) 
     page.headline(f"{whole['valid_share']:.1%}", "of the mapped pixels have a total")
     page.headline(str(len({raster.date for raster in result.rasters})), "scene dates")
     page.figure(_timeline(result), "Daily reference ET, as the stations' mean, and the scenes.")
+    total = (whole["mean"], "mm") if whole["valid_share"] else None
+    model, _ = origin_of(result.rasters)
+    add_expected_error(page, model, result.unmeasured, len(days), total, whole["mean"])
     page.heading("By month")
     rows = []
     for first, last, share, mm in result.periods.iloc[1:].itertuples(index=False):

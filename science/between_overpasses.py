@@ -13,8 +13,10 @@ import numpy as np
 
 from .arrays import Array
 from .settings import OURS, Settings, setting
+from .vegetation_et import WET_SURFACE
 
 MAX_WEATHER_GAP = 3  # days in a row over which reference ET is interpolated
+LONG_GAP = 16  # days; one Landsat cycle
 _NEVER = np.float32(-1e7)  # the last valid day of a pixel that has had none
 
 
@@ -77,6 +79,43 @@ def fill_gaps(
             days = scene_days[scene : scene + 2]
             _lean_on_next(fractions[scene], fractions[scene + 1], last_valid[scene], days)
     return invalid, _count(valid, scene_days, starts[0], ends[-1])
+
+
+def filled(layers: Array, days: Array) -> Array:
+    """A copy of dated layers, with each pixel linear between its own valid dates (Allen et al.
+    2007). It has their unit.
+    """
+    whole = layers.astype(np.float32)
+    fill_gaps(whole, days, days[:1], days[-1:], GapRule())
+    return whole
+
+
+def line_at(layers: Array, days: Array, day: int) -> Array:
+    """Dated layers on any day, in their unit: linear between them, and held beyond (Allen et al.
+    2007).
+    """
+    before, share = divmod(float(np.interp(day, days, np.arange(len(days)))), 1)
+    first = layers[int(before)]
+    return first + share * (layers[int(before) + 1] - first) if share else first
+
+
+def gain_when_wet(fraction: Array, cover: Array) -> Array:
+    """What wet soil would add to a fraction of ETo (ETkit's own rule, after FAO-56 eq. 71)."""
+    return (1 - cover) * np.maximum(WET_SURFACE - fraction, 0)
+
+
+def has_long_gap(fractions: Array, scene_days: Array, last_day: int) -> Array:
+    """Where a pixel's valid dates are over 16 days apart, within day 0 to `last_day` (ETkit's own
+    rule).
+    """
+    found = np.zeros(fractions.shape[1:], bool)
+    before = np.full(fractions.shape[1:], np.iinfo(np.int16).max, np.int16)
+    for fraction, day in zip(fractions, scene_days.tolist()):
+        valid = ~np.isnan(fraction)
+        if day > 0:
+            found |= valid & (before < min(day - LONG_GAP, last_day))
+        np.copyto(before, max(min(day, 32_000), -32_000), where=valid)
+    return found
 
 
 def _mark_gaps(

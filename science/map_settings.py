@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -18,12 +19,17 @@ _FIELDS = {SurfaceSettings: "surface", SebalSettings: "sebal", SsebopSettings: "
 
 @dataclass(frozen=True)
 class MapSettings:
-    """`others` holds the settings of any further model. A group that is absent has its defaults."""
+    """`others` holds the settings of any further model. A group that is absent has its defaults.
+
+    `members` are the models of the ensemble. Empty: "radet", "ssebop", "sebal_classic" and
+    "vegetation_index".
+    """
 
     surface: SurfaceSettings = field(default_factory=SurfaceSettings)
     sebal: SebalSettings = field(default_factory=SebalSettings)
     ssebop: SsebopSettings = field(default_factory=SsebopSettings)
     others: tuple[Settings, ...] = ()
+    members: Sequence[str] = ()
 
     @property
     def groups(self) -> tuple[Settings, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -22,18 +22,25 @@ def diurnal_temperature_fraction(latitude: Array, doy: Array, angle: Array) -> A
 def soil_evaporation(
     rain: Iterable[float], alfalfa: Iterable[float], total: float, readily: float
 ) -> float:
-    """Bare soil's evaporation as a fraction of ETr on the last of a run of days, from their rain
-    and ETr in mm (FAO-56 eqs. 74 and 77).
+    """Bare soil's evaporation as a fraction of ETr on the last of a run of days (FAO-56 eq. 74)."""
+    return [0.0, *daily_soil_evaporation(rain, alfalfa, total, readily)][-1]
+
+
+def daily_soil_evaporation(
+    rain: Iterable[float], alfalfa: Iterable[float], total: float, readily: float
+) -> Iterator[float]:
+    """Bare soil's evaporation as a fraction of ETr on each of a run of days, from their rain and
+    ETr in mm (FAO-56 eqs. 74 and 77).
 
     The topsoil holds `total` mm of evaporable water and gives up the first `readily` mm at the full
     rate. ETkit's own rules: it starts dry, and rain falls at the start of its day.
     """
-    depletion, coefficient = total, 0.0
+    depletion = total
     for wetting, etr in zip(rain, alfalfa):
         depletion = max(depletion - wetting, 0)
         coefficient = min((total - depletion) / (total - readily), 1)
         depletion = min(depletion + coefficient * etr, total)
-    return coefficient
+        yield coefficient
 
 
 warming = diurnal_temperature_fraction  # its name in version 0.1.0

@@ -33,6 +33,8 @@ class Pixels:
     slope: Slope | None = None
     no_terrain: Array = False  # outside the DEM
     weather: Mapping[str, Array] = field(default_factory=dict)
+    is_farmland: Array = True  # by the land cover, if there is one
+    crop: Array = 0  # a `vegetation_et.Crop`
 
     def item(self) -> Pixels:
         """A single pixel with plain numbers for members."""
@@ -51,6 +53,7 @@ WEATHER = {
     "tmin": "Minimum temperature (°C)",
     "ea": "Vapour pressure (kPa)",
     "rs": "Solar radiation (MJ/m²/day)",
+    "wind": "Wind (m/s at 2 m)",
     "overpass_etr": "Alfalfa reference ET at the overpass (mm/h)",
     "overpass_tair": "Air temperature at the overpass (°C)",
     "overpass_ea": "Vapour pressure at the overpass (kPa)",

@@ -14,6 +14,7 @@ class Flag(IntEnum):
     WATER = 8
     DT_LIMIT = 16
     NO_TERRAIN = 32
+    BRIGHT = 64
 
 
 MEANINGS = {
@@ -23,4 +24,5 @@ MEANINGS = {
     Flag.WATER: "open water",
     Flag.DT_LIMIT: "SSEBop's dT at its limit",
     Flag.NO_TERRAIN: "outside the DEM, taken as flat",
+    Flag.BRIGHT: "bright bare ground, such as salt or pale sand",
 }

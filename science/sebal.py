@@ -21,9 +21,10 @@ from .terrain import Sun
 from .vegetation_et import ground_cover
 
 FULL_COVER_FRACTION = 1.05  # of ETr
-FULL_COVER_NDVI = 0.75
+FULL_COVER_NDVI = FULL_COVER_FRACTION / 1.25
 SUSPECT_FRACTION = 1.1
 FIELD_SOIL_FRACTION = 0.1  # a bare field is seldom quite dry
+_FIELD_COVER = 0.03  # below this green cover, a field fades into desert
 MOST_HOT_EVAPORATION = (
     0.75  # of its energy; what is hot cannot be wet, whatever the rain gauge says
 )
@@ -80,17 +81,17 @@ def anchor_fractions(
 
     In the refined form, a cold anchor short of full cover uses less, and the hot one uses what its
     green cover and its soil do. The parts are from Allen et al. (2013) and FAO-56, and their
-    combination is ETkit's own rule. `hot_ndvi` is surface NDVI, and `wet_soil` the soil's ETrF
+    combination is ETkit's own rule. Both NDVI are of the surface, and `wet_soil` the soil's ETrF
     after rain.
     """
     is_refined = settings.formulation == "refined"
     cold, hot = settings.cold_fraction, settings.hot_fraction
     if cold is None:
-        is_short = is_refined and 0 < cold_ndvi < FULL_COVER_NDVI
-        cold = 1.25 * cold_ndvi if is_short else FULL_COVER_FRACTION
+        is_crop = is_refined and cold_ndvi > 0
+        cold = min(1.25 * cold_ndvi, FULL_COVER_FRACTION) if is_crop else FULL_COVER_FRACTION
     if hot is None:
         cover = float(ground_cover(hot_ndvi))
-        soil = max(wet_soil, FIELD_SOIL_FRACTION if cover > 0 else 0)
+        soil = max(wet_soil, FIELD_SOIL_FRACTION * min(cover / _FIELD_COVER, 1))
         hot = cover * cold + (1 - cover) * min(soil, cold) if is_refined else 0.0
     return cold, hot
 

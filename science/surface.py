@@ -16,6 +16,7 @@ from .arrays import Array, clamp
 TASUMI_WEIGHTS = (0.254, 0.149, 0.147, 0.311, 0.103, 0.036)
 LIANG_WEIGHTS = (0.356, 0.0, 0.130, 0.373, 0.085, 0.072)
 FULL_LAI = 6.0
+BRIGHTEST_WATER = {"red_plus_nir": 0.5, "albedo": 0.45}
 TYPICAL_RED_PLUS_NIR = 0.4  # of farmland, bare or green
 
 
@@ -59,6 +60,11 @@ def looks_like_water(green: Array, nir: Array, swir1: Array, ndvi: Array) -> Arr
 def water_ndvi(ndvi: Array) -> Array:
     """Water's NDVI, made negative as in OpenET, so that every later step needs only `is_water`."""
     return -np.maximum(np.abs(ndvi), 0.001)
+
+
+def without_bright_water(ndvi: Array, is_bright: Array) -> Array:
+    """NDVI, raised to 0 where salt or snow is too bright to be water (ETkit's own rule)."""
+    return np.where(is_bright & (ndvi < 0), np.float32(0), ndvi)
 
 
 def is_water(ndvi: Array) -> Array:

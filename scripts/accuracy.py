@@ -15,13 +15,14 @@ from ..errors import EtkitError
 from ..feedback import Log
 from ..formats import dates
 from ..formats.staging import write_text
-from ..reports.et_map import ACCURACY
+from ..reports.expected_error import ACCURACY
 from ..science.map_settings import MapSettings, SebalSettings
 from ..workflows.et_models.registry import MODELS
 from ..workflows.import_weather import import_weather
 from ..workflows.landsat_et import landsat_et
 from ..workflows.validate import validate
 from . import CHECKOUT, accuracy_tables
+from .tower_months import tower_months
 from .tower_pixels import MODEL_COLUMNS, estimate_pixels, read_pixels
 
 DATA = CHECKOUT.parent / "shared" / "data"
@@ -53,16 +54,37 @@ def main() -> None:
         (name, share): estimate_pixels(table, settings, Log(), share)
         for name, settings in FORMULATIONS.items()
         for share in (0, 0.5, 1)
-    }
+        if (name, share) != ("refined", 0.5)
+    } | {("refined", 0.5): estimates}
+    more, seasons = (
+        read_pixels(DATA / "stations" / name / "overpasses.csv", log)
+        for name in ("tower_pixels_more", "tower_seasons")
+    )
+    more_estimates = estimate_pixels(more, MapSettings(), Log())
+    months = tower_months(
+        seasons, estimate_pixels(seasons, MapSettings(), Log()), DATA / "stations/tower_seasons"
+    )
+    openet = pd.read_csv(DATA / "stations/openet_scores/scores.csv")
     tables = {
         **accuracy_tables.pixel_tables(table, variants),
+        "openet": accuracy_tables.beside_openet(table, estimates, openet),
+        "stress": accuracy_tables.stress(estimates, _with_stress(table, estimates)),
+        "covers": accuracy_tables.covers(more, more_estimates),
+        "totals": accuracy_tables.months(months),
         "mead": accuracy_tables.mead(mead_pairs()),
     }
     for name, text in tables.items():
         print(f"\n## {name}\n\n{text}")
     if options.publish:
-        write_text(ACCURACY, _csv(accuracy_tables.for_reports(table, estimates), "%.2f"))
+        write_text(ACCURACY, _csv(accuracy_tables.for_reports(table, estimates, months), "%.2f"))
         write_text(PAGE, _with_tables(PAGE.read_text(encoding="utf-8"), tables))
+
+
+def _with_stress(table: pd.DataFrame, estimates: pd.DataFrame) -> pd.DataFrame:
+    """The estimates of the green pixels when they are 5 K hotter."""
+    green = table[estimates["ndvi"] > 0.7]
+    hotter = green.assign(ts_k=green["ts_k"] + 5, ts_dem_k=green["ts_dem_k"] + 5)
+    return estimate_pixels(hotter, MapSettings(), Log())
 
 
 def mead_pairs() -> pd.DataFrame:

@@ -13,13 +13,17 @@ from ..science import statistics
 from ..science.arrays import Array
 from ..science.vegetation_et import ground_cover
 from ..workflows.et_models.ensemble import ENSEMBLE
+from ..workflows.et_models.radet import RADET
 from ..workflows.et_models.registry import MODELS, members_of
-from ..workflows.et_models.ssebop import SSEBOP
+from ..workflows.et_models.sebal import SEBAL
 from ..workflows.et_models.vegetation_index import VEGETATION_INDEX
 from .markdown import markdown_table
 from .tower_pixels import MODEL_COLUMNS
 
 SAME_PLACE = 0.7  # degrees; sites this close share their scenes and their weather
+COVERS = {"Forest": "ENF DBF MF", "Shrubland": "OSH CSH", "Grassland": "GRA SAV", "Wetland": "WET"}
+COVERS |= {"Crops among natural cover": "CVM", "Other cropland days": "CRO"}
+TOWERS = {"US-Tw3": "alfalfa", "US-Wkg": "grassland", "US-CMW": "riparian woodland"}
 NDVI_CLASSES = (-1, 0.2, 0.4, 0.6, 0.8, 1)
 
 # Estimates by SEBAL's formulation and by gridMET's share in the reference ET.
@@ -34,10 +38,10 @@ def pixel_tables(table: pd.DataFrame, variants: Variants) -> dict[str, str]:
     rule = {"1.25 NDVI ETo": 1.25 * ours["ndvi"] * table["eto_gridmet"]}
     others = {
         "Ensemble, choices made with each place left out": _left_out(table, variants, places),
-        "Mean of the members other than SSEBop": ours[
-            [m.key for m in members if m is not SSEBOP]
+        "Ensemble with SEBAL in place of RADET": ours[
+            [SEBAL.key, *(m.key for m in members if m is not RADET)]
         ].mean(axis="columns"),
-        **{f"{m.name}, textbook": textbook[m.key] for m in members if m.uses_anchors},
+        **{f"{m.name}, textbook": textbook[m.key] for m in MODELS.values() if m.uses_anchors},
         **rule,
         "OpenET's geeSEBAL": table["openet_geesebal"],
         "Ensemble, on OpenET's days": ours[ENSEMBLE.key].where(table["openet_geesebal"].notna()),
@@ -90,14 +94,89 @@ def mead(towers: pd.DataFrame) -> str:
     return markdown_table(["Date", "Tower", "Measured", *names.values()], rows)
 
 
-def for_reports(table: pd.DataFrame, estimates: pd.DataFrame) -> pd.DataFrame:
-    """What each map's report quotes."""
-    found = {name: statistics.indices(table["tower_et"], estimates[name]) for name in MODEL_COLUMNS}
+def beside_openet(table: pd.DataFrame, estimates: pd.DataFrame, scores: pd.DataFrame) -> str:
+    """Mean absolute errors. OpenET's are for its own days at the sites that it shares with ours."""
+    theirs = scores[(scores["step"] == "daily") & (scores["model"] == "ensemble")]
+    theirs = table["site"].map(theirs.set_index("site")["mae"])
+    errors = {MODELS[key].name: (estimates[key] - table["tower_et"]).abs() for key in MODEL_COLUMNS}
+    shared = theirs.notna()
     rows = [
-        (name, int(f["n"]), table["site"].nunique(), f["rmse"], f["mbe"])
-        for name, f in found.items()
+        (
+            name,
+            f"{own.mean():.2f}" * (own is not theirs),
+            f"{own[shared].mean():.2f}",
+            f"{own[shared].groupby(table['site']).mean().mean():.2f}",
+        )
+        for name, own in {**errors, "OpenET's ensemble": theirs}.items()
     ]
-    return pd.DataFrame(rows, columns=["model", "n", "sites", "rmse", "mbe"])
+    sites = f"At OpenET's {table['site'][shared].nunique()} sites"
+    return markdown_table(["Daily MAE, mm", "All rows", sites, "The same, each site once"], rows)
+
+
+def stress(estimates: pd.DataFrame, hotter: pd.DataFrame) -> str:
+    usual = estimates.loc[hotter.index]
+    losses = [
+        f"{100 * (1 - hotter[key].mean() / usual[key].mean()):.0f} %" for key in MODEL_COLUMNS
+    ]
+    return markdown_table(["", *_names()], [(f"ET lost on {len(hotter)} green pixels", *losses)])
+
+
+def covers(table: pd.DataFrame, estimates: pd.DataFrame) -> str:
+    observed, theirs = table["tower_et"], table["openet_geesebal"]
+    groups = {name: table["cover"].isin(codes.split()) for name, codes in COVERS.items()}
+    groups |= {
+        "Desert (US-ADR)": table["site"] == "US-ADR",
+        "All but cropland": table["cover"] != "CRO",
+    }
+    found = estimates[list(MODEL_COLUMNS)].assign(
+        shared=estimates[ENSEMBLE.key].where(theirs.notna()), theirs=theirs
+    )
+    rows = [
+        (name, here.sum(), *(_pair(observed[here], found[key][here]) for key in found))
+        for name, here in groups.items()
+    ]
+    return markdown_table(
+        ["Cover", "n", *_names(), "Ensemble, on OpenET's days", "OpenET's geeSEBAL"], rows
+    )
+
+
+def months(table: pd.DataFrame) -> str:
+    rows = [
+        (
+            f"{site}, {TOWERS[site]}",
+            len(own),
+            *(_pair(own["tower_et"], own[key], 1) for key in (*MODEL_COLUMNS, "openet_ensemble")),
+        )
+        for site, own in ((site, table[table["site"] == site]) for site in TOWERS)
+    ]
+    return markdown_table(["Monthly ET, mm", "n", *_names(), "OpenET's ensemble"], rows)
+
+
+def for_reports(table: pd.DataFrame, estimates: pd.DataFrame, months: pd.DataFrame) -> pd.DataFrame:
+    """What the reports quote."""
+    rows = []
+    for key in MODEL_COLUMNS:
+        days = statistics.indices(table["tower_et"], estimates[key])
+        towers = (months[months["site"] == site] for site in TOWERS)
+        crop, *natural = (statistics.indices(own["tower_et"], own[key]) for own in towers)
+        row = {
+            "model": key,
+            "name": MODELS[key].name,
+            "n": int(days["n"]),
+            "sites": table["site"].nunique(),
+        }
+        row |= {
+            "rmse": days["rmse"],
+            "mbe": days["mbe"],
+            "months": int(crop["n"]),
+            "month_rmse": crop["rmse"],
+        }
+        rows.append(row | {"natural_month_rmse": max(found["rmse"] for found in natural)})
+    return pd.DataFrame(rows)
+
+
+def _names() -> list[str]:
+    return [MODELS[key].name for key in MODEL_COLUMNS]
 
 
 def _places(table: pd.DataFrame) -> pd.Series:
@@ -141,9 +220,9 @@ def _scores(observed: Array, estimated: Array, places: Array, digits: int = 2) -
     return [f"{found['n']:.0f}", *with_span, f"{found['r']:.2f}"]
 
 
-def _pair(observed: Array, estimated: Array) -> str:
+def _pair(observed: Array, estimated: Array, digits: int | None = None) -> str:
     found = statistics.indices(observed, estimated)
-    digits = 0 if observed.abs().max() > 20 else 2
+    digits = digits or (0 if observed.abs().max() > 20 else 2)
     return f"{found['rmse']:.{digits}f}, {found['mbe']:+.{digits}f}" if found["n"] else ""
 
 

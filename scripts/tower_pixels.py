@@ -27,6 +27,7 @@ from ..science.anchors import crop_albedo
 from ..science.atmosphere import WATTS_PER_DAILY_MJ, ZERO_CELSIUS, air_pressure
 from ..science.map_settings import MapSettings, SebalSettings, SurfaceSettings
 from ..science.pixels import Pixels
+from ..workflows.et_models.bright_limit import with_bright_limit
 from ..workflows.et_models.entry import EtModel, Fitting
 from ..workflows.et_models.registry import MODELS, members_of
 from ..workflows.et_models.sebal import SEBAL, calibrated
@@ -36,6 +37,7 @@ from ..workflows.maps.fitted_model import Anchor, Model, daily_et
 
 MODEL_COLUMNS = tuple(sorted(MODELS, key=lambda key: MODELS[key].fit is None))  # ensemble last
 OVERPASS_HOUR = 10.5  # mean solar time
+FIXED_C_FACTOR = 0.993  # Senay et al. (2013); a table cannot supply a local cold limit
 TEMPERATURE_RANGE = 14.0  # K; that of a clear day over US cropland
 
 _NEEDED = (
@@ -59,7 +61,8 @@ def read_pixels(path: Path, log: Log) -> pd.DataFrame:
         for name in (*_NEEDED, *_OPTIONAL)
     }
     days = dates.as_column(as_days(table["date"], str(path), log))
-    return pd.DataFrame({"site": table["site"], "date": days, **numbers})
+    cover = table.get("cover", "")
+    return pd.DataFrame({"site": table["site"], "date": days, "cover": cover, **numbers})
 
 
 def estimate_pixels(
@@ -92,10 +95,13 @@ def _estimate(row: Row, settings: MapSettings, gridmet: float) -> dict[str, floa
     models = {}
     for key, entry in MODELS.items():
         with suppress(NoCandidates):  # as in a map, the ensemble does without this member
-            models[key] = _fit(entry, fitting, row, (hot, cold))
+            model = _fit(entry, fitting, row, (hot, cold))
+            models[key] = model and with_bright_limit(model, fitting)
     found = {}
     for key in MODELS:
-        if members := [model for one in members_of(key) if (model := models.get(one.key))]:
+        if members := [
+            model for one in members_of(key, settings) if (model := models.get(one.key))
+        ]:
             found[key] = float(daily_et(members, pixel)[0]["eta"])
     rn, g = _forcing(settings.sebal, sun, cold, row).radiation(pixel)
     return {**found, "ndvi": pixel.ndvi, "grass": pixel.weather["grass"], "rn": rn, "g": g}
@@ -107,8 +113,8 @@ def _fit(
     """A model that would calibrate itself on the image gets the table's anchors in its place."""
     (hot, cold), settings = anchors, fitting.settings
     if entry is SSEBOP:
-        c_factor = cold.pixel.lst / (cold.pixel.weather["tmax"] + ZERO_CELSIUS)
-        return ssebop_model(settings.ssebop, fitting.sun, c_factor)
+        clear = replace(settings.ssebop, etf_void=np.inf)  # no row of a table is cloud
+        return ssebop_model(clear, fitting.sun, FIXED_C_FACTOR)
     if entry.uses_anchors:
         chosen = replace(settings.sebal, cold_condition="metric" if entry is SEBAL else "classic")
         forcing = _forcing(chosen, fitting.sun, cold, row)
@@ -148,7 +154,7 @@ def _weather(row: Row, utc_hour: float, gridmet: float) -> dict[str, float]:
         tair=tair, ea=ea, **site, **clear_sky, surface=penman_monteith.ASCE_ALFALFA
     )
     now = {"tair": tair, "ea": ea, "wind": wind, "etr": float(etr)}
-    return {**day, "soil_evaporation": 0, **{f"overpass_{n}": now[n] for n in now}}
+    return {**day, "wind": wind, "soil_evaporation": 0, **{f"overpass_{n}": now[n] for n in now}}
 
 
 def _pixel(row: Row, weather: dict[str, float]) -> Pixels:
@@ -156,7 +162,9 @@ def _pixel(row: Row, weather: dict[str, float]) -> Pixels:
     red_plus_nir = bands["red"] + bands["nir"]
     ndvi = surface.normalised_difference(bands["nir"], bands["red"])
     water = surface.looks_like_water(bands["green"], bands["nir"], bands["swir1"], ndvi)
-    ndvi = float(surface.water_ndvi(ndvi) if water else ndvi)
+    is_bright = red_plus_nir >= surface.BRIGHTEST_WATER["red_plus_nir"]
+    ndvi = surface.water_ndvi(ndvi) if water and not is_bright else ndvi
+    ndvi = float(surface.without_bright_water(ndvi, is_bright))
     return Pixels(
         valid=True,
         ndvi=ndvi,

@@ -11,6 +11,8 @@ from ..formats.staging import PathLike
 from ..science.geodesy import ELEVATION_RANGE
 from ..science.settings import Settings, setting
 
+WORLDCOVER_CROPLAND = 40
+
 
 @dataclass(frozen=True)
 class Area(Settings):
@@ -19,7 +21,9 @@ class Area(Settings):
     `elevation` (m) stands for the ground where there is no `dem`. Pixels where `mask` is not 0 are
     left out of everything. Anchors and the cold limit are sought inside `anchor_area` (polygons)
     and on the `land_classes` of the `land_cover` raster, neither of which clips the result.
-    `hot` and `cold` set SEBAL's anchors.
+    RADET has advection on those classes, which are ESA WorldCover's cropland unless given.
+    `hot` and `cold` set SEBAL's anchors. `crops` are polygons, and `crop_names` says what grows in
+    each: the vegetation index has classes for "vine", "olive", "orchard" and "rice".
     """
 
     dem: PathLike | None = None
@@ -37,8 +41,12 @@ class Area(Settings):
     land_classes: Sequence[int] = ()
     hot: Point | None = None
     cold: Point | None = None
+    crops: Shapes | PathLike | None = None
+    crop_names: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if bool(self.land_cover) != bool(self.land_classes):
-            raise SettingError("Give the land-cover raster and its farmland classes, or neither.")
+        if self.land_classes and not self.land_cover:
+            raise SettingError("Give the land-cover raster that these farmland classes belong to.")
+        if self.land_cover and not self.land_classes:
+            object.__setattr__(self, "land_classes", (WORLDCOVER_CROPLAND,))

@@ -136,7 +136,7 @@ def _read(
     readings = questions.read_on(
         lambda assumed, log: read_weather_columns(records.with_given(assumed), log), log
     )
-    if readings and set(questions.assumed) & set(WEATHER):
+    if readings and questions.assumed and set(questions.assumed) <= set(WEATHER):
         # Hours that are taken for days make a unit look wrong, so that cause comes first.
         distinct_rows(records, {name: reading.values for name, reading in readings.items()}, Log())
     questions.refuse_if_any(columns)

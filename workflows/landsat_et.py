@@ -19,8 +19,9 @@ from ..science.map_settings import MapSettings, SurfaceSettings
 from ..science.pixels import Pixels
 from .area import Area
 from .et_map import EtMap
+from .et_models.changed_settings import without_unused
 from .et_models.mapping import map_et, with_weather
-from .et_models.registry import DEFAULT_MODEL, members_of, resolved, surface_needs
+from .et_models.registry import DEFAULT_MODEL, resolved, surface_needs
 from .et_models.ssebop import SSEBOP, scene_c_factor
 from .maps.candidate_pixels import find_candidates
 from .maps.image_weather import solar_date
@@ -51,15 +52,15 @@ def landsat_et(
     `scene` is its MTL file, archive, stack, folder or one of its band files. `overpass` is the time
     of a scene without an MTL file.
 
-    `model` is "sebal", "ssebop", "sebal_classic", "ensemble" or "vegetation_index". `outputs` maps
-    quantities to the GeoTIFFs to write: "eta", "etf", "quality", and the model's own layers:
-    "rn", "g", "h" and "le" for SEBAL, "dt" and "tcold" for SSEBop, and "spread" for the ensemble.
+    `model` is "sebal", "ssebop", "sebal_classic", "ensemble", "vegetation_index" or "radet".
+    `outputs` maps quantities to the GeoTIFFs to write: "eta", "etf", "quality", and the model's own
+    layers: "rn", "g", "h" and "le" for SEBAL, "dt" and "tcold" for SSEBop, and "spread" for the
+    ensemble.
     """
     area, settings = area or Area(), resolved(model, settings or MapSettings())
     log = (log or Log()).branch()
+    settings = without_unused(model, settings, area, log)
     source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log, overpass)
-    if (area.hot or area.cold) and not any(one.uses_anchors for one in members_of(model)):
-        log.warn("This model has no anchors, so those that were given were not used.")
     scene_inputs = with_weather(source, area, weather, {}, model, settings, log)
     return map_et(scene_inputs, model, outputs, settings, engine or Engine(), log)
 

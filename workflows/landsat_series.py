@@ -23,7 +23,7 @@ from ..formats.staging import PathLike
 from ..science.map_settings import MapSettings
 from ..science.settings import checked
 from .area import Area
-from .et_models.registry import DEFAULT_MODEL, members_of, resolved
+from .et_models.registry import DEFAULT_MODEL, members_of, model_named, resolved
 from .et_models.ssebop import SSEBOP
 from .maps.scene_inputs import window_to_map
 from .series import summary as series_summary
@@ -79,7 +79,10 @@ def landsat_series(
     of a Dask scheduler, or a `distributed.Client`.
     """
     log, folder, target = log or Log(), Path(folder).absolute(), Path(output_folder).absolute()
-    job = Job("", str(folder), model, _portable(area or Area()), settings or MapSettings(), engine)
+    settings = settings or MapSettings()
+    if not model_named(model).fit:  # so that a series never resumes with other members
+        settings = replace(settings, members=tuple(one.key for one in members_of(model, settings)))
+    job = Job("", str(folder), model, _portable(area or Area()), settings, engine)
     seasonal_c = _check_settings(job, seasonal_c, log)
     ground = _fingerprint_of(job.area)
     downloads, records = find_downloads(folder, target, log), Records(target)
@@ -123,17 +126,22 @@ def _portable(area: Area) -> Area:
     polygons = area.anchor_area
     if polygons is not None and not isinstance(polygons, Shapes):
         polygons = read_shapes(polygons)
+    crops = (
+        area.crops if isinstance(area.crops, Shapes) or not area.crops else read_shapes(area.crops)
+    )
+    area = replace(area, crops=crops, crop_names=[str(name) for name in area.crop_names])
     return replace(area, **files, anchor_area=polygons, land_classes=list(area.land_classes))
 
 
 def _fingerprint_of(area: Area) -> str:
     stamps = {name: raster_stamp(path) for name in _RASTERS if (path := getattr(area, name))}
-    return fingerprint({**vars(area), **stamps})
+    unused = () if area.crops else ("crops", "crop_names")  # as earlier series recorded it
+    return fingerprint({k: v for k, v in {**vars(area), **stamps}.items() if k not in unused})
 
 
 def _check_settings(job: Job, seasonal_c: bool, log: Log) -> bool:
     """Stop on what would fail every scene, and say whether a seasonal c factor applies."""
-    has_ssebop = SSEBOP in members_of(job.model)
+    has_ssebop = SSEBOP in members_of(job.model, job.settings)
     ssebop = resolved(job.model, job.settings).ssebop
     if seasonal_c and not has_ssebop:
         log.warn("Only SSEBop and the ensemble have a c factor, so no seasonal one was used.")
@@ -159,7 +167,9 @@ def _screen(
         log.check()
         try:
             footprint = _footprint(entry.copy.grid, run.job.area)
-            entry.weather = weather.select(entry.copy.acquired, footprint, run.job.model)
+            entry.weather = weather.select(
+                entry.copy.acquired, footprint, run.job.model, run.job.settings
+            )
             entry.date = entry.weather.date
         except InputError as error:
             entry.skip(str(error), log)

@@ -1,4 +1,4 @@
-"""SEBAL and SSEBop on LST, NDVI and albedo layers from any sensor."""
+"""SEBAL, SSEBop and RADET on LST, NDVI and albedo layers from any sensor."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ..science.settings import checked
 from .area import Area
 from .et_map import EtMap
 from .et_models.mapping import map_et, with_weather
+from .et_models.radet import RADET
 from .et_models.sebal import form_of
 from .et_models.ssebop import SSEBOP, resolve
 from .layer_source import LayerSource, SurfaceLayers
@@ -104,12 +105,36 @@ def ssebop(
         raise InputError(
             "Reference ET that is entered manually is for grass. Set the reference crop to grass."
         )
+    if not layers.albedo:
+        log.note(
+            "With no albedo layer, bright ground such as salt is not corrected, and reads wet."
+        )
     manual = {"tmax": tmax, "tmin": tmin, "grass": eto}
     source, chosen = LayerSource(layers, log), MapSettings(ssebop=settings)
     scene_inputs = with_weather(source, area or Area(), weather, manual, SSEBOP.key, chosen, log)
     if weather is None and eto is None:
         _reference_from_temperature(scene_inputs, settings.reference, log)
     return map_et(scene_inputs, SSEBOP.key, outputs, chosen, engine or Engine(), log)
+
+
+def radet(
+    layers: SurfaceLayers,
+    outputs: Mapping[str, PathLike],
+    weather: WeatherLike,
+    *,
+    area: Area | None = None,
+    engine: Engine | None = None,
+    log: Log | None = None,
+) -> EtMap:
+    """Write any of "eta", "etf" and "quality". The weather layer needs only daily records."""
+    log, settings = (log or Log()).branch(), MapSettings()
+    if not layers.albedo:
+        raise InputError("RADET needs an albedo layer. SSEBop does without one.")
+    if not layers.lai:
+        log.note("With no LAI layer, leaf area was estimated from NDVI.")
+    source = LayerSource(layers, log)
+    scene_inputs = with_weather(source, area or Area(), weather, {}, RADET.key, settings, log)
+    return map_et(scene_inputs, RADET.key, outputs, settings, engine or Engine(), log)
 
 
 def _assume_clear_day(scene_inputs: SceneInputs, log: Log) -> None:

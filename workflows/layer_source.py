@@ -106,13 +106,15 @@ class LayerSource:
             sun=sun,
             reflectance=self._ndvi_made_with.get("reflectance", "unknown"),
             is_simulated=bool(self._made_with.get("simulated")),
+            is_landsat=utc == recorded and "sun" in self._made_with,
         )
 
     def atmospheric_correction(self, pressure: float) -> surface.AtmosphericCorrection:
         return surface.AtmosphericCorrection(*self._ndvi_made_with.get("haze", ()))
 
     def bands(self, needs: Needs) -> list[str]:
-        return [name for name in self._layers if name in needs or name == "ndvi"]
+        wanted = {"ndvi", *needs, *(["albedo"] if "albedo_if_known" in needs else [])}
+        return [name for name in self._layers if name in wanted]
 
     def read(self, band: str, window: Window) -> Array:
         return self._layers[band].read(window)
@@ -126,6 +128,12 @@ class LayerSource:
         pixel_counts["imaged"] += np.count_nonzero(imaged)
         pixel_counts["incomplete"] += np.count_nonzero(imaged & ~complete)
         pixel_counts["implausible"] += np.count_nonzero(complete & ~valid)
+        if "albedo" in found:
+            is_bright = found["albedo"] > surface.BRIGHTEST_WATER["albedo"]
+            pixel_counts["too_bright_for_water"] += np.count_nonzero(
+                is_bright & (found["ndvi"] < 0) & valid
+            )
+            found["ndvi"] = surface.without_bright_water(found["ndvi"], is_bright)
         if "lai" in needs and "lai" not in found:
             found["lai"] = surface.leaf_area_from_ndvi(found["ndvi"])
         return {**found, "valid": valid}

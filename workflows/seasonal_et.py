@@ -24,12 +24,13 @@ from ..formats.raster.writing import TILE, store_warnings, write_rasters
 from ..formats.staging import PathLike, Staging, final_name, refuse_overwriting
 from ..formats.tables.columns import as_days
 from ..science.arrays import Array
-from ..science.between_overpasses import GapRule, fill_gaps, scene_weights
+from ..science.between_overpasses import GapRule, fill_gaps, has_long_gap, scene_weights
 from ..science.settings import checked
+from .seasons.between_scenes import BetweenScenes
 from .seasons.messages import PixelCounts, report_season, warn_of_other_months
 from .seasons.reference import SeasonReference
 from .seasons.scenes import SeasonScenes
-from .settings import FACTOR, MAX_WEATHER_GAP, RASTER_SCALE, REFERENCE, ZERO_IS_NODATA
+from .settings import FACTOR, MAX_WEATHER_GAP, RAIN, RASTER_SCALE, REFERENCE, ZERO_IS_NODATA
 from .weather.layer import WeatherLike
 
 MOST_DAYS = 50 * 366
@@ -56,9 +57,10 @@ class Season:
     reference: str
     stations: list[str]
     rule: GapRule
+    unmeasured: Sequence[str] = ()  # the settings with which the error was not measured
 
 
-@checked(REFERENCE, FACTOR, RASTER_SCALE, MAX_WEATHER_GAP, ZERO_IS_NODATA)
+@checked(REFERENCE, FACTOR, RASTER_SCALE, MAX_WEATHER_GAP, ZERO_IS_NODATA, RAIN)
 def seasonal_et(
     rasters: Sequence[PathLike],
     weather: WeatherLike,
@@ -74,6 +76,8 @@ def seasonal_et(
     zero_is_nodata: bool = ZERO_IS_NODATA.default,
     rule: GapRule | None = None,
     max_weather_gap: int = MAX_WEATHER_GAP.default,
+    ndvi_rasters: Sequence[PathLike] = (),
+    rain: bool = RAIN.default,
     engine: Engine | None = None,
     staging: Staging | None = None,
     log: Log | None = None,
@@ -84,6 +88,9 @@ def seasonal_et(
     factor and the daily reference ET that defined it. A pixel is no-data for any period in which
     `rule` leaves it a day without a fraction. `reference` ("grass" or "alfalfa"), `factor` and
     `scale` describe external fractions. With `staging`, the files are published by it.
+
+    With `ndvi_rasters`, the line between scenes follows the crop coefficient of their dates. With
+    those and `rain`, bare soil also evaporates after the rain between scenes.
     """
     log, rule = (log or Log()).branch(), rule or GapRule()
     days = _days(start, end, log)
@@ -92,11 +99,26 @@ def seasonal_et(
     reference_et = SeasonReference(
         weather, scenes.reference, days, scenes.grid, max_weather_gap, log
     )
-    job = _Job(scenes, reference_et, days, rule, by_month=monthly_folder is not None)
-    targets = job.targets(total, count, monthly_folder)
-    engine = _fitted(engine or Engine(), len(scenes.rasters), len(targets))
+    between, inputs = None, len(scenes.rasters)
+    if ndvi_rasters:
+        ndvi = dated_rasters(ndvi_rasters, "ndvi", log=log)
+        between = BetweenScenes(ndvi, rain, scenes, reference_et, weather, days, log)
+        inputs = 4 * (inputs + len(ndvi))  # each is held in several forms
+    elif rain:
+        raise InputError(
+            "Evaporation after rain depends on how much soil is bare. Give the NDVI of the scenes "
+            "(NDVI_RASTERS), which a series writes on request."
+        )
+    options = {"NDVI_RASTERS": between, "RAIN": rain, "MAX_GAP": rule.max_gap > GapRule.max_gap}
+    differing = [cause for raster in scenes.rasters for cause in raster.unmeasured]
+    differing += [name for name, is_used in options.items() if is_used]
+    differing += [] if all(raster.is_ours for raster in scenes.rasters) else ["external fractions"]
+    unmeasured = tuple(dict.fromkeys(differing))
+    job = _Job(scenes, reference_et, days, rule, monthly_folder is not None, between)
+    targets = job.targets(total, count, monthly_folder, unmeasured)
+    engine = _fitted(engine or Engine(), inputs, len(targets))
     for path, _ in targets.values():
-        refuse_overwriting(final_name(path), rasters)
+        refuse_overwriting(final_name(path), [*rasters, *ndvi_rasters])
     with Staging() as own:
         drafts = {
             key: ((staging or own).draft(path), info) for key, (path, info) in targets.items()
@@ -123,6 +145,7 @@ def seasonal_et(
         scenes.reference,
         list(reference_et.stations),
         rule,
+        unmeasured,
     )
 
 
@@ -134,9 +157,10 @@ class _Job:
         days: Array,
         rule: GapRule,
         by_month: bool,
+        between: BetweenScenes | None,
     ) -> None:
         self._scenes, self._reference_et, self._days, self._rule = scenes, reference_et, days, rule
-        self._by_month = by_month
+        self._by_month, self._between = by_month, between
         self._scene_days = (scenes.days - days[0]).astype(int)
         self._weights = scene_weights(self._scene_days, np.arange(len(days)))
         self._starts = np.unique(days.astype("datetime64[M]"), return_index=True)[1]
@@ -145,11 +169,16 @@ class _Job:
         self._summed = months if by_month else [slice(None)]
 
     def targets(
-        self, total: PathLike, count: PathLike | None, folder: PathLike | None
+        self,
+        total: PathLike,
+        count: PathLike | None,
+        folder: PathLike | None,
+        unmeasured: Sequence[str],
     ) -> dict[object, tuple[PathLike, RasterInfo]]:
         """Keyed by "total", "count" and the number of each month."""
         scenes, days = self._scenes, self._days.tolist()
         settings = {**asdict(self._rule), "scenes": [str(day) for day in scenes.days]}
+        settings["unmeasured"] = unmeasured
         settings["simulated"] = any(raster.is_simulated for raster in scenes.rasters)
         info = RasterInfo("total", days[0], days[-1], model=scenes.model, settings=settings)
         targets: dict[object, tuple[PathLike, RasterInfo]] = {"total": (total, info)}
@@ -163,6 +192,11 @@ class _Job:
 
     def compute(self, window: Window) -> tuple[dict[object, Array], PixelCounts]:
         fractions, screened = self._scenes.read(window)
+        sums = np.zeros((len(self._summed), *window.shape), np.float32)
+        if self._between:
+            for day, mm in enumerate(self._between.daily_et(window, fractions)):
+                sums[np.searchsorted(self._ends, day) if self._by_month else 0] += mm
+        long_gap = has_long_gap(fractions, self._scene_days, len(self._days) - 1)
         invalid = np.empty((len(self._starts), *window.shape), bool)
         count = np.empty(window.shape, np.float32)
         height = max(_STRIP_PIXELS // window.width, 1)
@@ -170,11 +204,11 @@ class _Job:
             invalid[:, rows], count[rows] = fill_gaps(
                 fractions[:, rows], self._scene_days, self._starts, self._ends, self._rule
             )
-        sums = np.zeros((len(self._summed), *window.shape), np.float32)
-        for period, scene, mm in self._reference_et.weighted_sums(
-            window, self._weights, self._summed
-        ):
-            sums[period] += fractions[scene] * mm
+        if not self._between:
+            for period, scene, mm in self._reference_et.weighted_sums(
+                window, self._weights, self._summed
+            ):
+                sums[period] += fractions[scene] * mm
         invalids = [invalid.any(axis=0), *invalid]
         np.copyto(sums, np.nan, where=invalid if self._by_month else invalids[0])
         totals = [sums.sum(axis=0), *(sums if self._by_month else ())]
@@ -183,6 +217,7 @@ class _Job:
             np.array([part.size - np.count_nonzero(part) for part in invalids]),
             np.array([np.sum(mm, where=~part, dtype=float) for mm, part in zip(totals, invalids)]),
             screened,
+            np.count_nonzero(long_gap & ~(invalid.all(axis=0) if self._by_month else invalids[0])),
         )
         return {"total": totals[0], "count": count, **dict(enumerate(totals[1:]))}, pixel_counts
 

@@ -305,3 +305,9 @@ MIN_NDVI = Setting(
     default=0.4,
     source="Raissi-Dehkordi et al. (2023)",
 )
+RAIN = Setting(
+    "Add evaporation after rain",
+    "A clear overpass misses the wet days. It needs rain in the weather and NDVI rasters.",
+    default=False,
+    name="rain",
+)

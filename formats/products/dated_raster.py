@@ -46,6 +46,8 @@ class DatedRaster:
     codes: tuple[float, float] | None = None  # the range of scaled values that stand for no value
     zero_is_nodata: bool = False
     is_step: bool = False  # whether `band` counts the time steps of a NetCDF variable
+    members: tuple[str, ...] = ()  # of the ensemble that made it
+    unmeasured: tuple[str, ...] = ()  # its settings with which the error was not measured
 
     @property
     def days(self) -> int:

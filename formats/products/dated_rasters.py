@@ -18,6 +18,9 @@ from .netcdf import netcdf_variable
 
 UNITS = ("mm/day", "mm", "1")
 
+# Version 0.1.0 recorded the settings of each member, and no list of them.
+_FIRST_ENSEMBLE = ("sebal", "ssebop", "sebal_classic", "vegetation_index")
+
 
 def dated_rasters(
     paths: Sequence[PathLike],
@@ -103,6 +106,10 @@ def _ours(path: str, info: RasterInfo, log: Log) -> DatedRaster:
     period = info.date, info.end_date or info.date
     meaning = quantity, info.unit, *period, info.model, info.reference, info.factor
     marks = {"is_simulated": bool(info.settings.get("simulated")), "warnings": tuple(info.warnings)}
+    marks["members"] = tuple(info.settings.get("members", ()))
+    if info.model == "Ensemble" and not marks["members"]:
+        marks["members"] = tuple(key for key in _FIRST_ENSEMBLE if key in info.settings)
+    marks["unmeasured"] = tuple(info.settings.get("unmeasured", ["the version of ETkit"]))
     raster = DatedRaster(path, 1, source.name, source.grid, *meaning, **marks)  # type: ignore[arg-type]
     if (
         quantity in ("eta", "etf", "ndvi")

@@ -25,6 +25,7 @@ SCENE_STEPS = {
     "landsatsurface": {"SCENE": "@SCENE", "EXTENT": FARM, "ELEVATION": 1200},
     "sebal": {**SURFACE, **WEATHER},
     "ssebop": {**SURFACE, **WEATHER},
+    "radet": {**SURFACE, **WEATHER},
     "landsatet": {"SCENE": "@SCENE", "EXTENT": FARM, "ANCHOR_AREA": "@FIELDS", **WEATHER},
     "measuredet": {"FILE": "@LYSIMETER"},
     "validate": {

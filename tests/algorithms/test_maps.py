@@ -7,7 +7,7 @@ from etkit.formats.raster.info import read_info
 from etkit.tests import scenes
 from etkit.tests.rasters import read, save
 from etkit.tests.support import TEMPORARY, table_of
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsField, QgsProcessingException, QgsVectorLayer
 
 SITE = {name.upper(): value for name, value in scenes.TALCA_SITE.items()}
 
@@ -126,3 +126,20 @@ def test_a_stack_takes_its_overpass_time(run, cases, tmp_path):
     stack = cases / "rasters" / "stack_scaled" / "coast_2020-09-27.tif"
     run("landsatsurface", SCENE=stack, OVERPASS="2020-09-27T12:10+01:00", LST=tmp_path / "lst.tif")
     assert read_info(tmp_path / "lst.tif").acquired.isoformat() == "2020-09-27T11:10:00+00:00"
+
+
+def test_members_and_crop_classes_from_the_dialog(qgis_app, sample, tmp_path):
+    crops = QgsVectorLayer(str(sample.fields))
+    crops = crops.materialize(QgsFeatureRequest())
+    crops.addExpressionField("'olive'", QgsField("kind", crops.fields()[1].type()))
+    import processing
+
+    values = {"FILE": str(sample.station_file), "OUTPUT": "TEMPORARY_OUTPUT"}
+    values = {"WEATHER": processing.run("etkit:importweather", values)["OUTPUT"]}
+    values |= {"SCENE": str(sample.scene), "ETA": str(tmp_path / "eta.tif"), "MEMBERS": [4, 5]}
+    values |= {"CROPS": crops, "CROP_FIELD": "kind", "REPORT": str(tmp_path / "report.html")}
+    processing.run("etkit:landsatet", values)
+    stored = read_info(tmp_path / "eta.tif").settings
+    assert stored["members"] == ["vegetation_index", "radet"]
+    assert stored["unmeasured"] == ["CROPS", "MEMBERS"]
+    assert "took as olive" in (tmp_path / "report.html").read_text("utf-8")

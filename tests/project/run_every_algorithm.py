@@ -39,6 +39,7 @@ def jobs(sample, scene, work):
         "landsatsurface": {"SCENE": scene, **layers},
         "sebal": {**layers, **daily},
         "ssebop": {**layers, **daily},
+        "radet": {**layers, **daily},
         "landsatet": {"SCENE": scene, **daily, "ETA": eta, "ETF": etf},
         "landsatseries": {"FOLDER": str(Path(scene).parent), **daily},
         "seasonalet": {"RASTERS": [etf], **daily, "START": "2023-05-25", "END": "2023-05-31"},

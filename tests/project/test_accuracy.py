@@ -9,6 +9,7 @@ from etkit.reports.et_map import ACCURACY
 from etkit.science.map_settings import MapSettings
 from etkit.science.statistics import indices
 from etkit.scripts import accuracy, accuracy_tables
+from etkit.scripts.tower_months import tower_months
 from etkit.scripts.tower_pixels import MODEL_COLUMNS, estimate_pixels, read_pixels
 
 
@@ -33,9 +34,27 @@ def test_each_sebal_is_biased_by_under_half_a_millimetre(towers):
         assert abs(indices(towers[0]["tower_et"], towers[1][model])["mbe"]) < 0.5
 
 
-def test_the_reports_and_the_manual_quote_what_the_models_do_now(towers):
+@pytest.fixture(scope="module")
+def months(data):
+    folder = data / "stations/tower_seasons"
+    overpasses = read_pixels(folder / "overpasses.csv", Log())
+    return tower_months(overpasses, estimate_pixels(overpasses, MapSettings(), Log()), folder)
+
+
+def test_the_ensemble_reaches_its_targets(towers, months):
+    days = indices(towers[0]["tower_et"], towers[1]["ensemble"])
+    assert (days["n"], days["rmse"] <= 1.35, days["mae"] <= 1) == (1070, True, True), days
+    alfalfa = months[months["site"] == "US-Tw3"]
+    assert len(alfalfa) == 41
+    assert indices(alfalfa["tower_et"], alfalfa["ensemble"])["rmse"] <= 19.5
+
+
+def test_the_reports_and_the_manual_quote_what_the_models_do_now(towers, months):
     """If this fails, run `scripts/tool python -m etkit.scripts.accuracy --publish`."""
-    now, page = accuracy_tables.for_reports(*towers), accuracy.PAGE.read_text(encoding="utf-8")
+    now, page = (
+        accuracy_tables.for_reports(*towers, months),
+        accuracy.PAGE.read_text(encoding="utf-8"),
+    )
     pd.testing.assert_frame_equal(pd.read_csv(ACCURACY), now, atol=0.0051, rtol=0)
     assert all(f"| {row.n} | {row.rmse:.2f} (" in page for row in now.itertuples())
     published = page.partition("<!-- mead -->\n")[2].partition("\n<!--")[0]

@@ -22,6 +22,8 @@ PROMISED = {
     "ssebop": "LST NDVI [ALBEDO] [DEM] [ELEVATION] [OVERPASS] [MASK] [ANCHOR_AREA] [WEATHER] [TMAX]"
     " [TMIN] [ETO] [TMAX_RASTER] [TMIN_RASTER] [ETO_RASTER]"
     " > ETA ETF [DT] [TCOLD] [QUALITY] REPORT",
+    "radet": "LST NDVI ALBEDO WEATHER [LAI] [DEM] [ELEVATION] [OVERPASS] [MASK] [LAND_COVER]"
+    " > ETA ETF [QUALITY] REPORT",
     "landsatseries": "FOLDER WEATHER [MODEL] [DEM] [EXTENT] [MASK] [ANCHOR_AREA] [SCHEDULER]"
     " > OUTPUT_FOLDER ETA_LAYERS ETF_LAYERS NDVI_LAYERS SUMMARY",
     "seasonalet": "RASTERS WEATHER START END [REFERENCE] [FACTOR] > TOTAL COUNT [MONTHLY_FOLDER]",
@@ -61,7 +63,8 @@ ORDERS = {
     "LONGWAVE": "automatic; cold anchor; air temperature; humidity",
     "METHODS": "FAO-56; ASCE grass; ASCE alfalfa; Hargreaves; Blaney; Priestley; Makkink 1957; "
     "KNMI; Turc; Dalton; Haise 1; Haise 2; Irmak",
-    "MODEL": "1.05 ETr; SSEBop; classic; ensemble; vegetation index",
+    "MODEL": "1.05 ETr; SSEBop; classic; ensemble; vegetation index; RADET",
+    "MEMBERS": "SEBAL; SSEBop; classic; ensemble; vegetation index; RADET",
     "PRESET": "none; Urmia; Rasht; Mashhad; 2022, Yazd; Abarkuh; Bafq; Bahabad; Robat; Aqda; "
     "Gariz; Marvast; Meybod; Herat; study, Yazd; nearest",
     "RADIATION": "automatic; Angstrom; Glover; Black; Hargreaves; Sabbagh; measured",

@@ -234,7 +234,8 @@ def test_quality_marks_sparse_cover_clipped_pixels_and_a_limited_dt(layers, mapp
     fields, cold = simulated_fields(), 0.985 * 310.15
     assert ((quality & Flag.SPARSE > 0) == (fields["ndvi"] < 0.4)).all()
     assert ((quality & Flag.WET_LIMIT > 0) == (fields["lst"] < cold)).all()
-    assert ((quality & Flag.DRY_LIMIT > 0) == (fields["lst"] > cold + 12)).all()
+    is_plain = quality & Flag.BRIGHT == 0
+    assert ((quality & Flag.DRY_LIMIT > 0) == (fields["lst"] > cold + 12))[is_plain].all()
     assert (quality & Flag.DT_LIMIT > 0).all()
     assert any("dT at its limit" in warning for warning in log.warnings)
 

@@ -175,3 +175,45 @@ def test_dew_counts_as_no_et(tmp_path):
     result = season(tmp_path, [etf(tmp_path, 1, 0.5)], 0, 2, table, log=log)
     assert read(result.total).item() == pytest.approx(0.5 * (5 + 0 + 5))
     assert "1 negative daily reference values" in " ".join(log.notes)
+
+
+def ndvi(folder, number, cover):
+    values = np.atleast_2d(np.float32(np.add(cover, 0.18) / 1.26))
+    return save(folder / f"ndvi{number}.tif", values, info=RasterInfo("ndvi", day(number)))
+
+
+def test_the_share_of_the_map_with_a_gap_over_16_days_is_told(tmp_path):
+    scenes = [
+        etf(tmp_path, n, [0.5, 0.5, 0.5, np.nan if n == 16 else 0.5]) for n in (0, 16, 32, 48)
+    ]
+    for first, expected in ((0, ["25.0% of"]), (32, [])):
+        season(tmp_path, scenes, first, 48, log=(log := Log()))
+        assert [text[:8] for text in log.warnings if "more than 16 days" in text] == expected
+
+
+@pytest.mark.parametrize("stations", [1, 2])
+def test_ndvi_between_scenes_shows_a_cutting(stations, tmp_path):
+    """Kcb falls from 1.1 to 0.22 and back, which takes 0.88 x 8 days x 5 mm off 85 mm."""
+    scenes = [etf(tmp_path, n, [1.0, 1.0]) for n in (0, 16)]
+    greenness = [ndvi(tmp_path, n, [cover, np.nan]) for n, cover in ((0, 1), (8, 0.1), (16, 1))]
+    table = pd.concat([weather(), weather(station="b", longitude=54.5)][:stations])
+    result = season(tmp_path, scenes, 0, 16, table, ndvi_rasters=greenness)
+    assert read(result.total)[0] == pytest.approx([49.8, 85], abs=0.01)
+    assert sum(read(month) for month in result.monthly) == pytest.approx(read(result.total))
+
+
+def test_rain_between_scenes_wets_only_bare_soil_and_counts_once(tmp_path):
+    scenes = [etf(tmp_path, n, [0.2, 1.0]) for n in (0, 16)]
+    options = {"ndvi_rasters": [ndvi(tmp_path, n, [0, 1]) for n in (0, 16)], "rain": True}
+
+    def total(wet_day, first=0, last=16):
+        table = weather().assign(rain=30.0 * (np.arange(-5, 120) == wet_day))
+        return read(season(tmp_path, scenes, first, last, table, **options).total)[0]
+
+    assert total(99) == pytest.approx([17, 85], abs=0.01)
+    assert total(5, 5, 5) == pytest.approx([6, 5], abs=0.01)  # 1.2 ETo from wet soil
+    assert total(16, 16, 16) == pytest.approx([1, 5], abs=0.01)  # a scene keeps its value
+    with pytest.raises(InputError, match="NDVI_RASTERS"):
+        season(tmp_path, scenes, 0, 16, rain=True)
+    with pytest.raises(InputError, match="no rain record"):
+        season(tmp_path, scenes, 0, 16, **options)

@@ -1,4 +1,4 @@
-"""The ensemble: the mean of the models whose entries say that they belong to it."""
+"""The ensemble: the mean of the models whose entries say so, or of those that the user chose."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from dataclasses import replace
 
 from ..maps.candidate_pixels import NoCandidates
 from ..maps.fitted_model import Model
+from .bright_limit import with_bright_limit
 from .entry import EtModel, Fitting
 
 ENSEMBLE = EtModel(
     "ensemble",
     "Ensemble",
-    "Ensemble (mean of the other four)",
+    "Ensemble (mean of four models)",
     "ETkit's own choice of models, averaged with equal weights",
     fit=None,
     layers=("spread",),
@@ -24,7 +25,8 @@ def fit_members(members: Sequence[EtModel], fitting: Fitting) -> list[Model]:
     models, failures = [], {}
     for member in members:
         try:
-            models += [replace(member.fit(fitting), name=member.name)] if member.fit else []
+            fitted = [with_bright_limit(member.fit(fitting), fitting)] if member.fit else []
+            models += [replace(model, name=member.name) for model in fitted]
         except NoCandidates as error:
             failures[member.name] = error
             continue

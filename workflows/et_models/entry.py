@@ -51,6 +51,7 @@ class EtModel:
     own_settings: Sequence[str] = ()
     resolve: Callable[[MapSettings], MapSettings] = lambda settings: settings
     warn: Callable[[Counter[str], Log], None] | None = None
+    uses_crops: bool = False
 
 
 @dataclass

@@ -16,7 +16,6 @@ from ...science.arrays import Array
 from ...science.atmosphere import ZERO_CELSIUS
 from ...science.lattice import bilinear
 from ...science.map_settings import SsebopSettings
-from ...science.surface import is_water
 from ..maps.candidate_pixels import NoCandidates, neighbourhood
 from ..maps.scene_inputs import SceneInputs, cut
 from ..maps.surface_source import Needs
@@ -128,10 +127,9 @@ def _sums(
             part[within] for part, within in zip((rows, columns), window.within(region))
         )
         is_dry = pixels.wetness is None or pixels.wetness < settings.fano_wetness
-        kind = (
-            ~is_water(pixels.ndvi) * (_MOIST + is_dry)
-            + _CHOSEN * scene_inputs.eligible(window)[index]
-        )
+        kind = (pixels.ndvi > 0) * (_MOIST + is_dry) + _CHOSEN * scene_inputs.eligible(window)[
+            index
+        ]
         cell = (down[index[0], None] - down[0]) * shape[2] + across[index[1]]
         key = (cell * _KINDS + kind)[pixels.valid]
         dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)

@@ -18,11 +18,11 @@ from ...formats.raster.info import RasterInfo
 from ...formats.raster.writing import store_warnings
 from ...formats.staging import PathLike, Staging
 from ...science.arrays import Array
+from ...science.bright_ground import brightness
 from ...science.map_settings import MapSettings
 from ...science.pixels import Pixels
 from ...science.quality import SPARSE_NDVI, Flag
-from ...science.settings import settings_of
-from ...science.surface import is_water
+from ...science.surface import AtmosphericCorrection, is_water
 from ..area import Area
 from ..et_map import EtMap
 from ..maps.fitted_model import Model, daily_et
@@ -33,16 +33,16 @@ from ..maps.pixel_counts import flag_key, report_flags
 from ..maps.rendering import render, reserve
 from ..maps.scene_inputs import SceneInputs
 from ..maps.surface_source import Acquisition, SurfaceSource
+from .changed_settings import unmeasured
 from .ensemble import fit_members
 from .entry import Fitting
-from .registry import members_of, model_named, resolved, surface_needs
+from .registry import members_of, model_named, surface_needs
 
 if TYPE_CHECKING:
     from ..weather.layer import WeatherLike
 
 LOW_SUN = 25  # degrees
 NO_SUN = 6
-_NO_OTHER_MODEL = ("cold_condition", "formulation", "use_qa", "thermal_gain")
 
 
 def with_weather(
@@ -55,7 +55,7 @@ def with_weather(
     log: Log,
 ) -> SceneInputs:
     """The image under a weather layer, values entered manually, or both, as `model` needs it."""
-    members = members_of(model)
+    members = members_of(model, settings)
     at_overpass = any(member.uses_overpass_weather for member in members)
     soil = settings.sebal if any(member.uses_rain for member in members) else None
     return join_weather(source, area, weather, manual, at_overpass, soil, log)
@@ -70,7 +70,7 @@ def map_et(
     log: Log,
 ) -> EtMap:
     """Fit the model and write the `outputs`, all of them or none."""
-    entry, chosen = model_named(model), members_of(model)
+    entry, chosen = model_named(model), members_of(model, settings)
     acquisition, day = scene_inputs.source.acquisition, scene_inputs.weather.date
     check_sun(acquisition, log)
     with Staging(scene_inputs.files) as staging, closing(scene_inputs.spill):
@@ -81,7 +81,14 @@ def map_et(
         )
         members = fit_members(chosen, fitting)
         needs = frozenset().union(*(member.needs for member in members))
+        if len(members) > 1:  # the ensemble's fraction is of alfalfa, whatever its members use
+            scene_inputs.weather.require({"alfalfa"}, entry.name)
+            needs |= {"alfalfa"}
+        if scene_inputs.crops and "crop" in needs:
+            scene_inputs.crops.report(log)
         inputs = scene_inputs.description()
+        inputs |= {} if entry.fit else {"members": [member.key for member in members]}
+        differing = unmeasured(model, settings, scene_inputs.area, members)
         info = RasterInfo(
             "eta",
             date=day,
@@ -90,10 +97,16 @@ def map_et(
             reference="alfalfa" if len(members) > 1 else members[0].reference,
             factor=1.0 if len(members) > 1 else members[0].factor,
             source=acquisition.name,
-            settings={**inputs, **{m.key: {**m.settings, **_anchor_points(m)} for m in members}},
+            settings={
+                **inputs,
+                "unmeasured": differing,
+                **{m.key: {**m.settings, **_anchor_points(m)} for m in members},
+            },
         )
         targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
-        compute_block = partial(_compute_block, members, "quality" in targets)
+        compute_block = partial(
+            _compute_block, members, fitting.atmospheric_correction, "quality" in targets
+        )
         previewed = ("eta", "ndvi", "lst", "elevation") if "lst" in needs else ("eta", "ndvi")
         rendered = render(
             scene_inputs, needs, compute_block, targets, previewed, engine, log.part(0.3, 1)
@@ -112,23 +125,8 @@ def map_et(
         scene_inputs.weather,
         inputs,
         rendered,
-        _unmeasured(model, settings, members),
+        differing,
     )
-
-
-def _unmeasured(model: str, settings: MapSettings, members: Sequence[Model]) -> tuple[str, ...]:
-    """What differs from the settings with which the model's error was measured."""
-    usual = resolved(model, MapSettings())
-    kinds = {one.settings for one in members_of(model) if one.settings} | {type(usual.surface)}
-    changed = {
-        setting.parameter
-        for kind in kinds
-        for name, setting in settings_of(kind).items()
-        if getattr(settings.of(kind), name) != getattr(usual.of(kind), name)
-        and name not in _NO_OTHER_MODEL
-    }
-    is_textbook = any(member.settings.get("formulation") == "textbook" for member in members)
-    return (*["the textbook formulation"] * is_textbook, *sorted(changed))
 
 
 def check_sun(acquisition: Acquisition, log: Log) -> None:
@@ -148,7 +146,11 @@ def check_sun(acquisition: Acquisition, log: Log) -> None:
 
 
 def _compute_block(
-    members: Sequence[Model], with_quality: bool, pixels: Pixels, pixel_counts: Counter[str]
+    members: Sequence[Model],
+    correction: AtmosphericCorrection,
+    with_quality: bool,
+    pixels: Pixels,
+    pixel_counts: Counter[str],
 ) -> dict[str, Array]:
     layers, estimates = daily_et(members, pixels)
     valid = pixels.valid & np.isfinite(layers["eta"])
@@ -159,6 +161,7 @@ def _compute_block(
         Flag.SPARSE: pixels.ndvi < SPARSE_NDVI,
         Flag.WATER: is_water(pixels.ndvi),
         Flag.NO_TERRAIN: pixels.no_terrain,
+        Flag.BRIGHT: brightness(pixels, correction) > 0,
     }
     shared[Flag.SPARSE] &= ~shared[Flag.WATER]
     groups = {"": shared, **{m.key: estimate.flags for m, estimate in zip(members, estimates)}}

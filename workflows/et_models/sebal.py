@@ -92,8 +92,9 @@ def calibrated(
     entry, is_metric = form_of(settings), settings.cold_condition == "metric"
     hot, cold = (anchor.pixel for anchor in anchors)
     wet_soil = hot.weather.get("soil_evaporation", 0)
-    hot_ndvi = float(atmospheric_correction.surface_ndvi(hot.ndvi))
-    fractions = sebal.anchor_fractions(settings, cold.ndvi, hot_ndvi, wet_soil=wet_soil)
+    cold_ndvi, hot_ndvi = (float(atmospheric_correction.surface_ndvi(a.ndvi)) for a in (cold, hot))
+    cold_ndvi = min(cold_ndvi, 0) if cold.ndvi < 0 else cold_ndvi  # water stays water
+    fractions = sebal.anchor_fractions(settings, cold_ndvi, hot_ndvi, wet_soil=wet_soil)
     forcing = sebal.atmospheric_forcing(settings, sun, cold, station_elevation)
     fit = sebal.calibrate(forcing, hot, fractions, hot_radiation)
     if fit.hot.h <= 0 or fit.slope <= 0:
@@ -203,7 +204,6 @@ SEBAL = EtModel(
     uses_overpass_weather=True,
     uses_rain=True,
     uses_anchors=True,
-    is_in_ensemble=True,
     settings=SebalSettings,
     own_settings=("cold_condition", "upscaling"),
 )
@@ -214,4 +214,5 @@ SEBAL_CLASSIC = replace(
     title="SEBAL classic (evaporative fraction)",
     citation="Bastiaanssen et al. (1998) and Bastiaanssen (2000)",
     fit=partial(_fit, "classic"),
+    is_in_ensemble=True,
 )

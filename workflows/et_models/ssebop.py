@@ -12,9 +12,11 @@ from ...formats.blocks import Engine
 from ...science import ssebop
 from ...science.arrays import Array
 from ...science.atmosphere import ZERO_CELSIUS
+from ...science.bright_ground import corrected_lst
 from ...science.map_settings import SsebopSettings
 from ...science.pixels import Estimate, Pixels
 from ...science.quality import SPARSE_NDVI, Flag
+from ...science.surface import AtmosphericCorrection
 from ...science.terrain import Sun
 from ..maps.candidate_pixels import CandidatePixels, NoCandidates
 from ..maps.fitted_model import Model
@@ -26,6 +28,7 @@ from .entry import EtModel, Fitting
 from .fano_field import fano_field
 
 USUAL_C = (0.94, 1.02)
+_NEEDS = ("lst", "albedo_if_known", "tmax", "tmin")
 
 
 def resolve(settings: SsebopSettings, has_albedo_layer: bool = False) -> SsebopSettings:
@@ -45,7 +48,7 @@ def needs_of(settings: SsebopSettings) -> Needs:
         "rs": settings.dt_radiation == "station",
         "ea": settings.dt_humidity == "station",
     }
-    return frozenset({"lst", "tmax", "tmin", settings.reference, *filter(wanted.get, wanted)})
+    return frozenset({*_NEEDS, settings.reference, *filter(wanted.get, wanted)})
 
 
 def fit_ssebop(
@@ -67,7 +70,7 @@ def fit_ssebop(
     if settings.cold_limit != "fixed":
         warn_if_small(scene_inputs, log)
     if settings.cold_limit == "fano":
-        field = fano_field(scene_inputs, settings, needs, engine, log)
+        field = fano_field(scene_inputs, settings, needs - {"albedo_if_known"}, engine, log)
         scene_inputs.weather.add_field("c_factor", field.read)
         facts: dict[str, Any] = {"Cold limit": "FANO", "c factor, least to greatest": field.range}
         needs |= {"c_factor"}
@@ -80,20 +83,26 @@ def fit_ssebop(
                 f"SSEBop's c factor is {c:.3f}, and 0.96 to 1.0 is usual. Check the maximum air "
                 "temperature, and look for unmasked cloud."
             )
-    model = ssebop_model(settings, scene_inputs.source.acquisition.sun, c)
+    model = ssebop_model(
+        settings, scene_inputs.source.acquisition.sun, c, scene_inputs.atmospheric_correction
+    )
     return replace(model, needs=needs, facts=facts)
 
 
-def ssebop_model(settings: SsebopSettings, sun: Sun, c_factor: float | None = None) -> Model:
+def ssebop_model(
+    settings: SsebopSettings,
+    sun: Sun,
+    c_factor: float | None = None,
+    correction: AtmosphericCorrection | None = None,
+) -> Model:
     """The model with the pixels' own "c_factor", or else `c_factor`, or that of the settings."""
     c_factor = settings.c_factor if c_factor is None else c_factor
 
     def estimate(pixels: Pixels) -> Estimate:
         c = pixels.weather.get("c_factor", c_factor)
         dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
-        return ssebop.estimate(
-            pixels.lst, c * (pixels.weather["tmax"] + ZERO_CELSIUS), dt, settings
-        )
+        lst = corrected_lst(pixels, correction or AtmosphericCorrection())
+        return ssebop.estimate(lst, c * (pixels.weather["tmax"] + ZERO_CELSIUS), dt, settings)
 
     factor = settings.k if settings.reference == "grass" else 1.0
     used = {**asdict(settings), "c_factor": c_factor}

@@ -19,7 +19,6 @@ from ...formats.raster.grid import TILE, Window, spread_order
 from ...science import anchors
 from ...science.arrays import Array
 from ...science.pixels import Pixels
-from ...science.surface import is_water
 from .pixel_counts import nothing_to_map
 from .scene_inputs import SceneInputs, cut
 from .surface_source import Block, Needs
@@ -165,7 +164,7 @@ def _sample_tile(tile: Window, pixels: Pixels, is_candidate: Array, stride: int)
     rows, columns = (stride * index for index in np.nonzero(is_candidate[::stride, ::stride]))
     if len(rows) < anchors.ENOUGH:
         rows, columns = np.nonzero(is_candidate)
-    is_land = pixels.valid & ~is_water(pixels.ndvi)
+    is_land = pixels.valid & (pixels.ndvi > 0)  # salt has 0
     quantities: tuple[Array, ...] = (
         pixels.lst,
         pixels.ndvi,

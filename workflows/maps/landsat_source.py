@@ -22,6 +22,7 @@ from ...science.terrain import Sun
 from .surface_source import PLAUSIBLE_LST, Acquisition, Block, Needs
 
 _INDEX_COLOURS = ("red", "nir", "green", "swir1")  # for NDVI and the water rule
+_ALBEDO_NEEDS = {"albedo", "albedo_if_known"}
 
 
 class LandsatSource:
@@ -42,7 +43,17 @@ class LandsatSource:
         self._settings = settings = _resolved(settings, scene.level, log)
         self.settings = asdict(settings)
         gain = settings.thermal_gain if "lst" in needs else None
-        self._bands = bands = Bands(scene, _colours(needs), gain, settings.use_qa, log)
+        wanted = [_colours(needs), *([_INDEX_COLOURS] if "albedo" not in needs else [])]
+        try:
+            bands = Bands(scene, wanted[0], gain, settings.use_qa, log)
+        except InputError:
+            if wanted[-1] == wanted[0]:
+                raise
+            bands = Bands(scene, wanted[-1], gain, settings.use_qa, log)
+            log.note(
+                "The blue or the SWIR2 band cannot be used, so red and NIR tell bright ground."
+            )
+        self._bands = bands
         self._planck = scene.thermal_constants()
         self.grid, self.files, self.is_striped = bands.grid, bands.files, bands.is_striped
         if "quality" not in bands.calibration:
@@ -92,12 +103,16 @@ class LandsatSource:
         red, nir, green, swir1 = (bands[colour] for colour in _INDEX_COLOURS)
         ndvi, red_plus_nir = surface.normalised_difference(nir, red), red + nir
         water = (flagged_water | surface.looks_like_water(green, nir, swir1, ndvi)) & (ndvi >= 0)
+        is_bright = red_plus_nir >= surface.BRIGHTEST_WATER["red_plus_nir"]
+        if is_bright.any():
+            pixel_counts["too_bright_for_water"] += np.count_nonzero(is_bright & (ndvi < 0) & valid)
+            water, ndvi = water & ~is_bright, surface.without_bright_water(ndvi, is_bright)
         pixel_counts["water_by_colour"] += np.count_nonzero(water & valid)
         ndvi[water] = surface.water_ndvi(ndvi[water])
         found = {"ndvi": ndvi, "red_plus_nir": red_plus_nir, "lai": self._lai(ndvi, red_plus_nir)}
         if "wetness" in needs and self._scene.level == 2:  # FANO's test is for the surface
             found["wetness"] = surface.normalised_difference(green, swir1)
-        if "albedo" in needs:
+        if needs & _ALBEDO_NEEDS and "blue" in bands:
             albedo = self._albedo(list(bands.values()), block["elevation"])
             found["albedo"] = clamp(albedo, 0, 1)
             pixel_counts["albedo_clipped"] += np.count_nonzero((found["albedo"] != albedo) & valid)
@@ -163,7 +178,7 @@ class LandsatSource:
 
 
 def _colours(needs: Needs) -> tuple[str, ...]:
-    return (*_INDEX_COLOURS, "blue", "swir2") if "albedo" in needs else _INDEX_COLOURS
+    return (*_INDEX_COLOURS, "blue", "swir2") if needs & _ALBEDO_NEEDS else _INDEX_COLOURS
 
 
 def _resolved(settings: SurfaceSettings, level: int, log: Log) -> SurfaceSettings:

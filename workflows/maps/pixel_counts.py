@@ -25,6 +25,7 @@ _LEFT_OUT = {
 _CHANGED = {
     "negative_reflectance": "have a negative red or NIR reflectance, which was set to 0",
     "albedo_clipped": "have an albedo outside 0 to 1, which was set to the limit",
+    "too_bright_for_water": "are too bright to be water, and their negative NDVI was set to 0",
     "water_by_colour": "are water by the QA band or their colour, and their NDVI was made negative",
 }
 _ADVICE = {
@@ -98,6 +99,11 @@ def report_flags(members: Sequence[Model], pixel_counts: Counter[str], log: Log)
     valid = pixel_counts["valid"]
     if outside := pixel_counts[flag_key("", Flag.NO_TERRAIN)]:
         log.warn(f"{share(outside, valid)} lie outside the DEM, and were taken as level ground.")
+    if bright := pixel_counts[flag_key("", Flag.BRIGHT)]:
+        log.note(
+            f"{share(bright, valid)} are bright bare ground, which is cool without being wet. Its "
+            "ET is at most its net radiation, and SSEBop corrects its temperature."
+        )
     for member in members:
         for flag, (event, many, advice) in _LIMITS.items():
             if count := pixel_counts[flag_key(member.key, flag)]:

@@ -26,6 +26,7 @@ from ...science.atmosphere import air_pressure
 from ...science.pixels import WEATHER, Pixels
 from ...science.terrain import Slope
 from ..area import Area
+from .crop_classes import CropClasses
 from .map_weather import MapWeather
 from .surface_source import Block, Needs, SurfaceSource
 
@@ -50,6 +51,10 @@ class SceneInputs:
         self._mask = self._classes(area.mask, "max") if area.mask else None
         self._polygons = self._anchor_polygons()
         self._land_cover = self._classes(area.land_cover, "near") if area.land_cover else None
+        self.crops = None
+        if area.crops is not None:
+            shapes = area.crops if isinstance(area.crops, Shapes) else read_shapes(area.crops)
+            self.crops = CropClasses(shapes, area.crop_names, self.grid)
         typical = self._dem.typical if self._dem else None
         heights = area.elevation, self.weather.elevation, typical, source.elevation
         self.knows_elevation = any(height is not None for height in heights)
@@ -61,8 +66,9 @@ class SceneInputs:
         classes = (view.raster for view in (self._mask, self._land_cover) if view)
         holders: list[Any] = [source, self.weather, self._dem, *classes]
         self.files = [file for holder in holders if holder for file in holder.files]
-        if area.anchor_area is not None and not isinstance(area.anchor_area, Shapes):
-            self.files.append(os.fspath(area.anchor_area))
+        for polygons in (area.anchor_area, area.crops):
+            if polygons is not None and not isinstance(polygons, Shapes):
+                self.files.append(os.fspath(polygons))
 
     @property
     def anchor_window(self) -> Window:
@@ -101,6 +107,11 @@ class SceneInputs:
             block["elevation"][block["no_terrain"]] = self.elevation
         if self._mask:
             block["masked"] = np.abs(self._mask.read(window)) > 0
+        if self._land_cover and "farmland" in needs:
+            classes = self._land_cover.read(window)  # beyond it, as with no land cover
+            block["is_farmland"] = np.isin(classes, self.area.land_classes) | np.isnan(classes)
+        if self.crops and "crop" in needs:
+            block["crop"] = self.crops.read(window)
         is_known = bool(self._dem) or self.area.elevation is not None
         names = needs & set(WEATHER)
         return block | self.weather.read(window, names, block["elevation"], is_known)
@@ -122,6 +133,8 @@ class SceneInputs:
             slope=Slope(block["east"], block["north"]) if "east" in block else None,
             no_terrain=block.get("no_terrain", False),
             weather={name: block[name] for name in needs if name in WEATHER},
+            is_farmland=block.get("is_farmland", True),
+            crop=block.get("crop", 0),
         )
 
     def eligible(self, window: Window) -> Array:
@@ -135,12 +148,16 @@ class SceneInputs:
 
     def no_land_remedy(self) -> str:
         """What to do where nothing is eligible."""
+        return self.land_cover_fault() or "Widen the area or choose another scene."
+
+    def land_cover_fault(self) -> str:
+        """What is wrong with a land cover that lacks the farmland classes, if it does."""
         if self._land_cover:
             found = np.unique(self._land_cover.raster.sample())
             if not np.isin(found, self.area.land_classes).any():
                 classes = ", ".join(f"{number:g}" for number in found[:20])
                 return f"The land-cover raster has the classes {classes}: choose among them."
-        return "Widen the area or choose another scene."
+        return ""
 
     def _classes(self, path: PathLike, when_finer: str) -> RasterOnGrid:
         raster = GroundRaster(path)

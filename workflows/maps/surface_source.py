@@ -14,7 +14,8 @@ from ...science.terrain import Sun
 
 # One block's inputs by name, each an array of the block's shape or one number.
 Block = dict[str, Array]
-# What to read and work out: members of `Pixels` beyond NDVI, and names from its WEATHER.
+# What to read and work out: members of `Pixels` beyond NDVI, and names from its WEATHER. Also
+# "albedo_if_known", "farmland" and "crop", which do without an input that is absent.
 Needs = frozenset[str]
 
 PLAUSIBLE_LST = (220, 360)  # K
@@ -30,6 +31,7 @@ class Acquisition:
     sun: Sun
     reflectance: Literal["surface", "top_of_atmosphere", "unknown"]
     is_simulated: bool = False
+    is_landsat: bool = True
 
 
 class SurfaceSource(Protocol):

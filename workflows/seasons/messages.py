@@ -15,7 +15,7 @@ from ...formats import dates
 from ...formats.products.dated_rasters import repeat_stored, warn_of_impossible, warn_of_zeros
 from ...formats.staging import PathLike
 from ...science.arrays import Array
-from ...science.between_overpasses import GapRule
+from ...science.between_overpasses import LONG_GAP, GapRule
 from ...wording import listed
 from .scenes import SeasonScenes
 
@@ -28,6 +28,7 @@ class PixelCounts(NamedTuple):
     valid: Array  # pixels with a total, for the season and then each month
     sums: Array
     screened: Array  # as from SeasonScenes.read
+    long_gaps: int = 0  # pixels with a total and a gap of over LONG_GAP days
 
 
 def report_season(
@@ -59,6 +60,12 @@ def report_season(
         log.note(f"{negative} negative fractions were taken as 0.")
     for gap in gaps:
         log.warn(gap)
+    if pixel_counts.long_gaps:
+        log.warn(
+            f"{pixel_counts.long_gaps / pixel_counts.seen:.1%} of the mapped pixels have a gap of "
+            f"more than {LONG_GAP} days between valid scenes. A cutting or an irrigation in it is "
+            "missed. Add scenes, or NDVI of the dates between them (NDVI_RASTERS)."
+        )
     if invalid := pixel_counts.seen - pixel_counts.valid[0]:
         months = dates.days_of(periods["date"])[1:][pixel_counts.valid[1:] < pixel_counts.seen]
         log.warn(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Callable
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,13 @@ class SeasonReference:
             for scene in np.flatnonzero(weights[:, days].any(axis=1)):
                 total = np.einsum("d,d...->...", weights[scene, days], reference)
                 yield period, scene, patch.at_pixels(total) if patch else np.float32(total)
+
+    def spreader(self, window: Window) -> Callable[[Array], Array]:
+        """A function from one value at each station to the values over a window."""
+        if len(self.stations) == 1:
+            return lambda values: float(values[0])
+        patch = self._field.patch(window)
+        return lambda values: patch.at_pixels(patch.at_nodes(values))
 
     def _report(self, days: Array, max_gap: int, log: Log) -> None:
         lacking = np.isnan(self.daily)

@@ -38,7 +38,14 @@ class SeasonScenes:
         self.model = " + ".join(dict.fromkeys(r.model for r in self.rasters if r.model))
         if len({raster.model for raster in self.rasters if raster.is_ours}) > 1:
             log.warn(f"The fractions come from different models ({self.model}) and are mixed.")
-        self.days, self._layers = np.unique([_middle(r) for r in self.rasters], return_inverse=True)
+        elif len(ensembles := {r.members for r in self.rasters if r.members}) > 1:
+            named = listed(["+".join(members) for members in sorted(ensembles)])
+            log.warn(
+                f"The fractions come from ensembles of different members ({named}) and are mixed."
+            )
+        self.days, self._layers = np.unique(
+            [middle_day(r) for r in self.rasters], return_inverse=True
+        )
         if shared := list(self.days[np.bincount(self._layers) > 1]):
             log.note(f"The scenes that share a day were averaged: {listed(shared)}.")
         self.grid = _common_grid(self.rasters)
@@ -50,7 +57,7 @@ class SeasonScenes:
         """The rasters within the period, and those next to it where it does not end on one."""
         first = max(self.days[self.days <= period[0]], default=self.days[0])
         last = min(self.days[self.days >= period[-1]], default=self.days[-1])
-        return [raster for raster in self.rasters if first <= _middle(raster) <= last]
+        return [raster for raster in self.rasters if first <= middle_day(raster) <= last]
 
     def read(self, window: Window) -> tuple[Array, Array]:
         """Fractions by day, row and column, and the impossible, negative and 0 pixels by raster."""
@@ -77,7 +84,7 @@ class SeasonScenes:
         np.multiply(values, np.float32(raster.factor), out=into)
 
 
-def _middle(raster: DatedRaster) -> np.datetime64:
+def middle_day(raster: DatedRaster) -> np.datetime64:
     """A composite of several days stands at its middle."""
     return np.datetime64(raster.date, "D") + (raster.days - 1) // 2 * dates.DAY
 
@@ -86,7 +93,7 @@ def _within_reach(
     rasters: Sequence[DatedRaster], period: Array, reach: int, log: Log
 ) -> list[DatedRaster]:
     earliest, latest = period[0] - reach * dates.DAY, period[-1] + reach * dates.DAY
-    near = [raster for raster in rasters if earliest <= _middle(raster) <= latest]
+    near = [raster for raster in rasters if earliest <= middle_day(raster) <= latest]
     if not near:
         first, last = rasters[0].date, rasters[-1].date
         raise InputError(

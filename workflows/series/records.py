@@ -54,8 +54,8 @@ def _digest(value: object) -> str:
 def _as_json(value: Any) -> object:
     if isinstance(value, pd.DataFrame):  # an empty column says no more than an absent one
         return {name: _cells(value[name]) for name in value if value[name].notna().any()}
-    if isinstance(value, MapSettings) and not value.others:  # as earlier series recorded it
-        return {name: group for name, group in vars(value).items() if name != "others"}
+    if isinstance(value, MapSettings):  # without the empty parts, as earlier series recorded it
+        return {name: group for name, group in vars(value).items() if group}
     if dataclasses.is_dataclass(value):
         return vars(value)
     if isinstance(value, (bytes, bytearray)):

@@ -39,7 +39,7 @@ from .grid import is_same, place
 Plain = dict[str, Any]
 
 _ATTRIBUTES = ("IMAGE_ATTRIBUTES", "PRODUCT_METADATA")
-_PLACES = {"extent": Extent, "anchor_area": Shapes, "hot": Point, "cold": Point}
+_PLACES = {"extent": Extent, "anchor_area": Shapes, "crops": Shapes, "hot": Point, "cold": Point}
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,7 @@ class Job:
         for name in ("area", "engine", "grid"):
             plain[name] = plain[name] and asdict(plain[name])
         plain["settings"] = {type(group).__name__: vars(group) for group in self.settings.groups}
+        plain["settings"]["members"] = list(self.settings.members)
         if self.weather is not None:
             plain["weather"] = self.weather.plain()
         return plain
@@ -74,7 +75,7 @@ class Job:
         ]
         objects = {
             "area": Area(**{**area, **places}),
-            "settings": MapSettings().with_groups(*groups),
+            "settings": MapSettings(members=given["members"]).with_groups(*groups),
             "engine": request["engine"] and Engine(**request["engine"]),
             "grid": request["grid"] and Grid(**request["grid"]),
             "weather": request["weather"] and Weather.of_plain(request["weather"]),

@@ -19,6 +19,7 @@ from ...formats.schemas.weather import (
 )
 from ...formats.schemas.weather_times import interval_ends
 from ...science.arrays import Array
+from ...science.map_settings import MapSettings
 from ..et_models.registry import members_of
 from ..maps.image_weather import solar_date
 from ..maps.soil_wetness import HISTORY_DAYS
@@ -47,7 +48,9 @@ class SeriesWeather:
         self._by_day = np.argsort(days, kind="stable")
         self._days = days[self._by_day]
 
-    def select(self, acquired: datetime, grid: Grid, model: str) -> SceneWeather:
+    def select(
+        self, acquired: datetime, grid: Grid, model: str, settings: MapSettings | None = None
+    ) -> SceneWeather:
         """The day's rows of the stations in reach. It is an InputError if there are none.
 
         A model that uses the overpass or the rain also reads the hours around that day, and the
@@ -61,7 +64,7 @@ class SeriesWeather:
                 f"The weather layer has no record for {day}, the day of the overpass, from a "
                 f"station in reach. Its records run from {self._days[0]} to {self._days[-1]}."
             )
-        if any(one.uses_overpass_weather or one.uses_rain for one in members_of(model)):
+        if any(one.uses_overpass_weather or one.uses_rain for one in members_of(model, settings)):
             around, history = (
                 self._rows(day, 1, 1, near),
                 self._rows(day, HISTORY_DAYS - 1, 0, near),

@@ -100,7 +100,7 @@ def test_it_joins_the_ensemble_by_its_entry(sample, weather, tmp_path, monkeypat
     def members():
         return [one.key for one in landsat_et(sample.scene, weather, {}).members]
 
-    assert members() == ["sebal", "ssebop", "sebal_classic", "vegetation_index"]
+    assert members() == ["ssebop", "sebal_classic", "vegetation_index", "radet"]
     monkeypatch.setitem(MODELS, TOY.key, EtModel(**{**vars(TOY), "is_in_ensemble": True}))
     assert members()[4:] == ["toy"]
 

@@ -1,0 +1,119 @@
+"""RADET: daily ET of a canopy and its soil, from one surface temperature (Kim et al. 2026).
+
+Energy is in MJ/m2 per day, and temperatures are in K.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from . import solar, terrain
+from .arrays import Array, clamp
+from .atmosphere import (
+    LATENT_HEAT,
+    ZERO_CELSIUS,
+    psychrometric_constant,
+    saturation_slope,
+    saturation_vapour_pressure,
+)
+from .penman_monteith import relative_radiation
+from .pixels import Pixels
+from .surface import broadband_emissivity, is_water
+from .terrain import Sun
+
+LANDSAT_HOUR = 10.0  # the solar time that the authors take for Landsat
+HOURS = (9, 15)  # between which one image can stand for the day (ETkit's own rule)
+
+_STEFAN_BOLTZMANN = 4.901e-9
+_SOIL_CONDUCTANCE = 0.521  # MJ/m2 per day and K
+_LEAST_SHARE = 0.01
+
+
+class Parts(NamedTuple):
+    """Daily ET in mm: what radiation drives, and what dry wind adds where there is advection."""
+
+    radiative: Array
+    advective: Array
+
+
+def daily_temperature(lst: Array, tmin: Array, air: Array, hour: float, daylight: float) -> Array:
+    """The day's mean surface temperature in K, from the LST at a solar `hour` (Kim et al. 2026).
+
+    The surface starts 1 K below `tmin`, in K, and peaks at 12:30. It is never below the `air`.
+    """
+    start, phase = tmin - 1, math.cos(math.pi * (12.5 - hour) / (daylight + 1))
+    return np.maximum(start + (lst - start) / (2 * phase), air)
+
+
+def daily_et(pixels: Pixels, sun: Sun, hour: float = LANDSAT_HOUR) -> Parts:
+    """Daily ET in mm, by two passes over the energy of canopy and soil (Kim et al. 2026).
+
+    ETkit's own rules: vapour pressure is at most saturation, and slopes get their day's sunlight.
+    """
+    weather = {name: np.float32(pixels.weather[name]) for name in ("tmax", "tmin", "ea", "rs")}
+    celsius = (weather["tmax"] + weather["tmin"]) / 2
+    air, es = np.float32(celsius + ZERO_CELSIUS), np.float32(saturation_vapour_pressure(celsius))
+    ea, slope = np.minimum(weather["ea"], es), np.float32(saturation_slope(celsius))
+    gamma = np.float32(psychrometric_constant(pixels.pressure))
+    k = _STEFAN_BOLTZMANN * broadband_emissivity(pixels.lai, pixels.ndvi)
+    shortwave, longwave = _absorbed(pixels, sun, k * _fourth(air), ea)
+    to_soil = clamp(np.exp(-0.56 * pixels.lai), _LEAST_SHARE)
+    open_sky = clamp(np.exp(-0.95 * pixels.lai), _LEAST_SHARE)
+    cover, leaves = clamp(1 - np.exp(-0.4 * pixels.lai), _LEAST_SHARE), 1 - open_sky
+    daylight = float(solar.day_length(sun.latitude, sun.doy))
+    mean = daily_temperature(pixels.lst, weather["tmin"] + ZERO_CELSIUS, air, hour, daylight)
+    mean = np.float32(mean)
+
+    per_kelvin = 4 * k * np.float32(air * air * air)
+    from_sky = to_soil * shortwave + open_sky * longwave
+    on_leaves = (1 - to_soil) * shortwave + leaves * longwave
+    canopy_mu: Array = 1.0
+    soil_mu: Array = 1.0
+    humidity = ea / es
+    for is_first in (True, False):
+        ratio = (
+            soil_mu / canopy_mu * (slope + gamma * canopy_mu) / (humidity * slope + gamma * soil_mu)
+        )
+        canopy_excess = cover / (cover + (1 - cover) * ratio) * (mean - air)
+        canopy_fourth = leaves * _fourth(air + canopy_excess)
+        reaching = from_sky + k * canopy_fourth
+        soil_fourth = np.minimum((_fourth(mean) - canopy_fourth) / open_sky, reaching / k)
+        soil_excess = np.sqrt(np.sqrt(soil_fourth)) - air
+        canopy_rn = clamp(on_leaves + k * (leaves * soil_fourth - 2 * canopy_fourth), 0)
+        soil_energy = 0.65 * (reaching - k * soil_fourth) + 1.5
+        canopy_heat = 2 * leaves * per_kelvin * canopy_excess
+        soil_heat = clamp((per_kelvin + _SOIL_CONDUCTANCE) * soil_excess, 0)
+        canopy_mu = _mu(clamp(canopy_rn, 0.001), canopy_heat, slope / gamma)
+        soil_mu = _mu(soil_energy, soil_heat, humidity * slope / gamma)
+        if is_first:
+            at_soil = ea / (es + slope * soil_excess * (1 - 1 / soil_mu))
+            humidity = np.where(is_water(pixels.ndvi), np.float32(1), at_soil)
+
+    transpired = slope * canopy_rn / (slope + gamma * canopy_mu)
+    evaporated = humidity * slope * soil_energy / (humidity * slope + gamma * soil_mu)
+    soil = soil_excess + celsius
+    wet_soil = humidity ** (saturation_vapour_pressure(soil) * (1 - humidity))
+    wetness = cover + (1 - cover) * wet_soil / (1 + np.exp(np.minimum(10 - soil, 80)))
+    drying = gamma / (slope + gamma) * 2.6 * (1 + 0.54 * pixels.weather["wind"]) * (es - ea)
+    return Parts((transpired + evaporated) / LATENT_HEAT, wetness * np.float32(drying))
+
+
+def _absorbed(pixels: Pixels, sun: Sun, emitted_by_air: Array, ea: Array) -> tuple[Array, Array]:
+    """The sunlight and the sky's radiation that the surface absorbs."""
+    rs, ra = pixels.weather["rs"], float(solar.extraterrestrial_radiation(sun.latitude, sun.doy))
+    clearness = relative_radiation(rs, solar.clear_sky_transmissivity(pixels.elevation) * ra)
+    sky = 1 - (1.35 * clearness - 0.35) * (0.34 - 0.14 * np.sqrt(ea))
+    exposure = terrain.daily_exposure(sun, pixels.slope) if pixels.slope else 1
+    return (1 - pixels.albedo) * np.float32(rs * exposure), emitted_by_air * np.float32(sky)
+
+
+def _fourth(value: Array) -> Array:
+    return np.square(np.square(value))
+
+
+def _mu(energy: Array, heat: Array, ratio: Array) -> Array:
+    total = energy + heat
+    return (total + np.sqrt(total * total + 4 * ratio * energy * heat)) / (2 * energy)
