@@ -103,7 +103,7 @@ def clock_intervals(
         if zone is None:
             raise InputError(unknown_clock(clock.source))
         offsets = np.where(stated, offsets, _zone_offsets(local, stations, zone, clock.source, log))
-    is_at_quarters = (timestamps.seconds % 1800 == 900).all() and not (
+    is_at_quarters = (np.nan_to_num(timestamps.seconds) % 1800 == 900).all() and not (
         offsets.astype(int) % 1800
     ).any()
     utc = np.subtract(local, offsets, out=local)

@@ -302,7 +302,11 @@ def _on_stated_clock(timestamps: Timestamps, table: Table, log: Log) -> Timestam
     if offset is None:
         return timestamps
     minutes = np.fmod(offset, 3600)
-    is_hourly = (seconds % 3600 == 0).all() and seconds.any() and np.isnan(timestamps.offsets).all()
+    is_hourly = (
+        (np.nan_to_num(seconds, nan=1) % 3600 == 0).all()
+        and seconds.any()
+        and np.isnan(timestamps.offsets).all()
+    )
     if minutes and is_hourly and "utc offset seconds" in table.preamble.text:
         seconds = seconds + minutes
         log.note(

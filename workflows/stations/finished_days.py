@@ -130,7 +130,7 @@ def _compare_with_own(days: StationDays, eto: Array, own: OwnEto, log: Log) -> N
     unit = own.unit if own.unit and own.unit.name in KINDS["daily depth"] else Unit("mm")
     hours = values(days.weather, "hours")
     stated = convert(values(days.weather, own.column), unit, "daily depth", hours)
-    if np.nanmax(stated, initial=0) > 2 * _MOST_ETO and hours[0] > 24:
+    if (stated > 2 * _MOST_ETO).any() and hours[0] > 24:
         stated = stated * 24 / hours  # each month's total
     both = np.isfinite(eto + stated)
     if both.sum() < 3:

@@ -31,7 +31,7 @@ from etkit.workflows.et_models.bright_limit import with_bright_limit
 from etkit.workflows.et_models.entry import Fitting
 from etkit.workflows.et_models.registry import MODELS
 from etkit.workflows.et_models.ssebop import ssebop_model
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from osgeo import gdal, ogr
@@ -167,6 +167,7 @@ def test_ssebop_does_without_the_bands_of_albedo(salt_scene, eta, tmp_path):
     st.sampled_from([0.15, 0.25, 0.28, 0.5]),
     st.floats(295, 325),
 )
+@example("vegetation_index", 0.14, 0.5, 300)
 def test_small_changes_of_a_pixel_give_small_changes_of_its_et(key, ndvi, albedo, lst):
     fitting = Fitting(MapSettings(), Sun(65, 120, 35, 180, 0.967), AtmosphericCorrection(), Log())
     model = ssebop_model(MapSettings().ssebop, fitting.sun, 0.98) if key == "ssebop" else None
