@@ -32,6 +32,7 @@ _AS_TEXT = {
 }
 _BOOK, _STYLES, _STRINGS = "xl/workbook.xml", "xl/styles.xml", "xl/sharedStrings.xml"
 _DATE_WITH_TIME = re.compile(rb'formatCode="(?=[^"]*yy)(?=[^"]*h:m)[^"]*"', re.IGNORECASE)
+_SHARED_TEXT = re.compile(rb"<si/>|<si>.*?</si>", re.DOTALL)
 _TEXT_TABLE = re.compile(r"(?!__MACOSX).*\.(csv|tsv|txt|dat|tnx|tmp|eto|plu|wth|pen)", re.I)
 _UNREADABLE = (
     GdalError,
@@ -57,7 +58,7 @@ def read_sheets(content: bytes, name: str, log: Log) -> dict[str, Rows]:
             _refuse_oversized(archive, name)
             if _BOOK not in archive.namelist():
                 return _read_file(content, "ODS", _tidy, log)
-            return _read_file(_with_plain_times(archive) or content, "XLSX", _tidier(archive), log)
+            return _read_file(_simplified(archive) or content, "XLSX", _tidier(archive), log)
     except _UNREADABLE as error:
         raise InputError(
             f"{name} cannot be read as a spreadsheet. It may be damaged, protected by a password "
@@ -111,18 +112,30 @@ def _part(archive: zipfile.ZipFile, name: str) -> bytes:
     return archive.read(name) if name in archive.namelist() else b""
 
 
-def _with_plain_times(archive: zipfile.ZipFile) -> bytes | None:
-    """A copy in the one format that OGR knows: it drops the time from "m/d/yy h:mm"."""
-    styles, count = _DATE_WITH_TIME.subn(
-        b'formatCode="YYYY-MM-DD HH:MM:SS"', _part(archive, _STYLES)
-    )
-    if not count:
+def _simplified(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy without what OGR misreads, or None if the workbook has none of that.
+
+    OGR drops the time from "m/d/yy h:mm". And GDAL 3.2 counts each differently formatted part of a
+    text as a text of its own, so that all later cells get another cell's text.
+    """
+    changed = {
+        _STYLES: _DATE_WITH_TIME.sub(b'formatCode="YYYY-MM-DD HH:MM:SS"', _part(archive, _STYLES)),
+        _STRINGS: _SHARED_TEXT.sub(_as_one_text, _part(archive, _STRINGS)),
+    }
+    if all(text == _part(archive, name) for name, text in changed.items()):
         return None
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in set(archive.namelist()):
-            copy.writestr(name, styles if name == _STYLES else archive.read(name))
+            copy.writestr(name, changed[name] if name in changed else archive.read(name))
     return content.getvalue()
+
+
+def _as_one_text(item: re.Match[bytes]) -> bytes:
+    if item[0].count(b"</t>") == 1:
+        return item[0]
+    parts = re.findall(rb"<t(?: [^>]*)?>([^<]*)</t>", item[0].partition(b"<rPh")[0])
+    return b'<si><t xml:space="preserve">' + b"".join(parts) + b"</t></si>"
 
 
 def _tidier(archive: zipfile.ZipFile) -> Callable[[str], str]:

@@ -46,7 +46,8 @@ class Periods:
     def bearing(self, degrees: Array) -> Array:
         """The mean of 350 and 10 degrees is north."""
         east, north = (self.mean(part(np.radians(degrees))) for part in (np.sin, np.cos))
-        return np.degrees(np.arctan2(east, north)) % 360
+        with np.errstate(invalid="ignore"):  # numpy 1.20 warns of NaN % 360
+            return np.degrees(np.arctan2(east, north)) % 360
 
     def extreme(self, column: Array, pick: Any) -> Array:
         enough = self.coverage(column) >= self._least - 1e-9
