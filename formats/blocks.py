@@ -53,6 +53,12 @@ class Engine:
             with np.errstate(all="ignore"):
                 return compute(task)
 
+        if self.threads == 1:
+            for done, task in enumerate(tasks):
+                log.progress(done / len(tasks))
+                yield task, quietly(task)
+            log.progress(1)
+            return
         with ThreadPoolExecutor(self.threads, thread_name_prefix="etkit") as pool:
             try:
                 for done, task in enumerate(tasks):

@@ -40,6 +40,8 @@ class Extent:
 
     def to(self, crs: str) -> Extent:
         """The smallest rectangle in another CRS that holds this one; NaN if it has no place."""
+        if (self.crs or crs) == crs and self.xmin <= self.xmax and self.ymin <= self.ymax:
+            return Extent(self.xmin, self.ymin, self.xmax, self.ymax, crs)
         x, y = np.meshgrid(
             np.linspace(self.xmin, self.xmax, 21), np.linspace(self.ymin, self.ymax, 21)
         )

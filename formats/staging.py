@@ -94,8 +94,16 @@ class Staging:
             if error is None:
                 self._publish()
         finally:
-            while self._folders:
-                self._folders.popitem()[1].remove()
+            self.discard()
+
+    def publish(self) -> None:
+        """Give the drafts their final names, as the end of a `with` block does."""
+        self.__exit__(None, None, None)
+
+    def discard(self) -> None:
+        """Remove the drafts that have not been published."""
+        while self._folders:
+            self._folders.popitem()[1].remove()
 
     def _publish(self, last_step: Callable[[], None] | None = None) -> None:
         """Replace the files. They are put back if `last_step` fails."""

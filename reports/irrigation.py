@@ -172,7 +172,7 @@ def add_months(page: Page, result: IrrigationUse) -> None:
 def by_month(result: IrrigationUse) -> pd.DataFrame:
     """All fields together. Depths are means over the area that has a value."""
     rows = result.monthly
-    month = rows["date"].to_numpy().astype("datetime64[M]").astype(str)
+    names, month = np.unique(rows["date"].to_numpy().astype("datetime64[M]"), return_inverse=True)
 
     def total(values: pd.Series) -> pd.Series:
         return values.groupby(month).sum(min_count=1)
@@ -186,7 +186,7 @@ def by_month(result: IrrigationUse) -> pd.DataFrame:
         for name in depths
     }
     table |= {name: total(rows[name]) for name in ("et_m3", "consumed_m3", "applied_m3")}
-    return pd.DataFrame(table).rename_axis("month").reset_index()
+    return pd.DataFrame({"month": names.astype(str), **table})
 
 
 def add_groups(page: Page, result: IrrigationUse) -> None:

@@ -33,7 +33,7 @@ def greenest(ndvi: Array) -> float:
     rule).
     """
     rank = min(ENOUGH, len(ndvi) // 100) + 1
-    return float(np.partition(ndvi, -rank)[-rank])
+    return float(_ranked(ndvi, [len(ndvi) - rank])[0])
 
 
 def crop_albedo(sun_elevation: float) -> float:
@@ -51,7 +51,7 @@ def cold_anchor(
     """
     # Where crops cover less than the green share, the percentile alone would admit desert.
     least = max(
-        np.percentile(pixels.ndvi, 100 - green_share), greenest(pixels.ndvi) - FULL_COVER_BAND
+        _percentile(pixels.ndvi, 100 - green_share), greenest(pixels.ndvi) - FULL_COVER_BAND
     )
     group = _preferred(pixels, pixels.ndvi >= least)
     group = group[pixels.lst[group] <= np.percentile(pixels.lst[group], cold_share)]
@@ -66,7 +66,7 @@ def hot_anchor(pixels: Candidates, bare_share: float, hot_share: float, cooling:
 
     With `cooling`, it is a bare pixel that is so many K cooler than those.
     """
-    bare = _preferred(pixels, pixels.ndvi <= np.percentile(pixels.ndvi, bare_share))
+    bare = _preferred(pixels, pixels.ndvi <= _percentile(pixels.ndvi, bare_share))
     group = bare[pixels.lst[bare] >= np.percentile(pixels.lst[bare], 100 - hot_share)]
     target = pixels.lst[group].mean(dtype=float) - cooling
     return _most_even(pixels, _near(bare if cooling else group, pixels.lst, target, 0.2))
@@ -86,6 +86,26 @@ def unevenness(lst: Array, ndvi: Array) -> Array:
     score = np.full(lst.shape, np.nan, np.float32)
     score[1:-1, 1:-1] = _range_3x3(lst) + 20 * _range_3x3(ndvi)
     return score
+
+
+def _percentile(values: Array, percent: float) -> Array:
+    """`np.percentile`, for values without NaN."""
+    rank, share = divmod(percent / 100 * (len(values) - 1), 1)
+    pair = _ranked(values, [int(rank), min(int(rank) + 1, len(values) - 1)])
+    return np.percentile(pair, 100 * share)
+
+
+def _ranked(values: Array, ranks: list[int]) -> Array:
+    """`np.sort(values)[ranks]`. A small sample tells between which values to look for them."""
+    sample = np.sort(values[:: len(values) // 2000 + 1])
+    places = np.array([min(ranks), max(ranks)]) * len(sample) // len(values) + (-60, 60)
+    low, high = np.concatenate([[-np.inf], sample, [np.inf]])[np.clip(places, 0, len(sample) + 1)]
+    is_below = values < low
+    between = values[~is_below & (values <= high)]
+    within = np.array(ranks) - np.count_nonzero(is_below)
+    if within.min() < 0 or within.max() >= len(between):  # the sample was misleading
+        between, within = values, np.array(ranks)
+    return np.partition(between, within)[within]
 
 
 def _range_3x3(values: Array) -> Array:

@@ -13,7 +13,7 @@ from .penman_monteith import daily_longwave, relative_radiation
 from .pixels import Pixels, shared
 from .surface import AtmosphericCorrection, is_water
 from .surface_energy import daily_net_radiation
-from .terrain import Sun, daily_exposure
+from .terrain import Sun, daily_exposure, daily_radiation
 
 BRIGHT_ALBEDO = 0.25
 BARE_NDVI = 0.25
@@ -44,6 +44,12 @@ def brightness(pixels: Pixels, correction: AtmosphericCorrection) -> Array:
     return share * bareness(pixels, correction) if np.any(share > 0) else share
 
 
+@shared
+def is_bright(pixels: Pixels, correction: AtmosphericCorrection) -> Array:
+    """Where the `brightness` is above 0 (ETkit's own rule)."""
+    return np.greater(brightness(pixels, correction), 0)
+
+
 def corrected_lst(pixels: Pixels, correction: AtmosphericCorrection) -> Array:
     """LST in K, raised by 1 K for each 0.01 of albedo above 0.25 (USGS EROS 2017), on bare land."""
     excess = clamp(albedo_of(pixels) - BRIGHT_ALBEDO, 0)
@@ -59,7 +65,7 @@ def most_evaporation(pixels: Pixels, sun: Sun) -> Array:
     """The day's net radiation in mm (FAO-56 eq. 40), or that of a clear day (de Bruin 1987)."""
     weather, albedo = pixels.weather, albedo_of(pixels)
     transmissivity = solar.clear_sky_transmissivity(pixels.elevation)
-    rso = transmissivity * float(solar.extraterrestrial_radiation(sun.latitude, sun.doy))
+    rso = transmissivity * daily_radiation(sun.latitude, sun.doy)
     exposure = daily_exposure(sun, pixels.slope) if pixels.slope else 1
     if set(DAY_WEATHER) <= set(weather):
         clearness = relative_radiation(weather["rs"], rso)

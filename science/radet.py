@@ -26,6 +26,7 @@ from .terrain import Sun
 
 LANDSAT_HOUR = 10.0  # the solar time that the authors take for Landsat
 HOURS = (9, 15)  # between which one image can stand for the day (ETkit's own rule)
+DAY_WEATHER = ("tmax", "tmin", "ea", "rs", "wind")
 
 _STEFAN_BOLTZMANN = 4.901e-9
 _SOIL_CONDUCTANCE = 0.521  # MJ/m2 per day and K
@@ -44,8 +45,14 @@ def daily_temperature(lst: Array, tmin: Array, air: Array, hour: float, daylight
 
     The surface starts 1 K below `tmin`, in K, and peaks at 12:30. It is never below the `air`.
     """
-    start, phase = tmin - 1, math.cos(math.pi * (12.5 - hour) / (daylight + 1))
-    return air + clamp((lst - start) / (2 * phase) - (air - start), 0)
+    coolest = coolest_lst(tmin, air, hour, daylight)
+    return air + clamp((lst - coolest) / (2 * _phase(hour, daylight)), 0)
+
+
+def coolest_lst(tmin: Array, air: Array, hour: float, daylight: float) -> Array:
+    """The LST in K at and below which the day's mean is that of the `air` (Kim et al. 2026)."""
+    start = tmin - 1
+    return start + 2 * _phase(hour, daylight) * (air - start)
 
 
 def daily_et(pixels: Pixels, sun: Sun, hour: float = LANDSAT_HOUR) -> Parts:
@@ -100,9 +107,13 @@ def daily_et(pixels: Pixels, sun: Sun, hour: float = LANDSAT_HOUR) -> Parts:
     return Parts(latent / LATENT_HEAT, wetness * np.float32(drying))
 
 
+def _phase(hour: float, daylight: float) -> float:
+    return math.cos(math.pi * (12.5 - hour) / (daylight + 1))
+
+
 def _absorbed(pixels: Pixels, sun: Sun, emitted_by_air: Array, ea: Array) -> tuple[Array, Array]:
     """The sunlight and the sky's radiation that the surface absorbs."""
-    rs, ra = pixels.weather["rs"], float(solar.extraterrestrial_radiation(sun.latitude, sun.doy))
+    rs, ra = pixels.weather["rs"], terrain.daily_radiation(sun.latitude, sun.doy)
     clearness = relative_radiation(rs, solar.clear_sky_transmissivity(pixels.elevation) * ra)
     sky = 1 - (1.35 * clearness - 0.35) * (0.34 - 0.14 * np.sqrt(ea))
     exposure = terrain.daily_exposure(sun, pixels.slope) if pixels.slope else 1

@@ -284,7 +284,7 @@ class Sebal:
         shortwave = weather["rs"] * WATTS_PER_DAILY_MJ
         if pixels.slope and settings.daily_slope:
             shortwave = shortwave * terrain.daily_exposure(sun, pixels.slope)
-        clearness = weather["rs"] / float(solar.extraterrestrial_radiation(sun.latitude, sun.doy))
+        clearness = weather["rs"] / terrain.daily_radiation(sun.latitude, sun.doy)
         rn = clamp(surface_energy.daily_net_radiation(pixels.albedo, shortwave, clearness), 0)
         etrf_at_no_heat = 86400 / weather["alfalfa"] * rn / latent_heat(pixels.lst - ZERO_CELSIUS)
         if settings.advection == "none":

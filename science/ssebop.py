@@ -11,6 +11,7 @@ from .map_settings import SsebopSettings
 from .penman_monteith import ASCE_GRASS, daily_longwave
 from .pixels import Estimate, Pixels
 from .quality import Flag
+from .terrain import daily_radiation
 
 OPENET_RA_FACTOR = 1367 / 1440  # openet-ssebop 0.7.1 has 1367 for the minutes in a day
 COLD_PERCENTILE = 2.5  # stands for the mean less two standard deviations
@@ -26,7 +27,7 @@ def temperature_difference(
     """
     weather = pixels.weather
     tmax, tmin = weather["tmax"], weather["tmin"]
-    ra = float(solar.extraterrestrial_radiation(latitude, doy))
+    ra = daily_radiation(latitude, doy)
     rso = solar.clear_sky_transmissivity(pixels.elevation) * ra
     rso = rso * OPENET_RA_FACTOR if settings.openet_ra else rso
     rs = weather["rs"] if settings.dt_radiation == "station" else rso

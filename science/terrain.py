@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,14 @@ class Sun(NamedTuple):
     def sine(self) -> float:
         """The sine of the sun's elevation."""
         return math.sin(math.radians(self.elevation))
+
+
+@lru_cache(maxsize=16)
+def daily_radiation(latitude: float, doy: int) -> float:
+    """Extraterrestrial radiation Ra in MJ/m2 per day, which every block of a map asks for (FAO-56
+    eq. 21).
+    """
+    return float(solar.extraterrestrial_radiation(latitude, doy))
 
 
 class Slope(NamedTuple):

@@ -8,12 +8,12 @@ inverse of the Obukhov length, so that a flux of 0 is no special case.
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array, clamp, replaced
+from .lookup import Axis, made_once
 from .surface import is_water
 
 KARMAN = 0.41
@@ -153,25 +153,10 @@ def sensible_heat(dt: Array, lst: Array, roughness: Array, wind: Array, pressure
     return air_density(pressure, lst - dt) * AIR_HEAT_CAPACITY * dt * conductance
 
 
-class _Axis(NamedTuple):
-    start: float
-    step: float
-    nodes: int
-
-    def values(self) -> Array:
-        return self.start + self.step * np.arange(self.nodes)
-
-    def locate(self, values: Array) -> tuple[Array, Array]:
-        """The node before each value, as a float, and the share of the way to the next."""
-        position = clamp((values - self.start) / self.step, 0, self.nodes - 1.001)
-        node = np.floor(position)
-        return node, position - node
-
-
 # The fourth root of the buoyancy is even in its effect. The axes span winds down to 0.2 m/s and
 # roughness from 0.1 mm to 4 m.
-_ROOT_BUOYANCY = _Axis(-0.32, 0.002, 900)
-_NEUTRAL = _Axis(3.9, 0.05, 214)
+_ROOT_BUOYANCY = Axis(-0.32, 0.002, 900)
+_NEUTRAL = Axis(3.9, 0.05, 214)
 
 
 def _inverse_profiles(buoyancy: Array, neutral: Array) -> Array:
@@ -185,7 +170,7 @@ def _inverse_profiles(buoyancy: Array, neutral: Array) -> Array:
     return value + by_column * across + (by_row + by_both * across) * down
 
 
-@lru_cache(maxsize=1)
+@made_once
 def _table() -> Array:
     """1/(M T) at each node, and its differences to the next ones. The buoyancy that gives each
     stability is explicit, so the table is made by inverting that curve."""
@@ -195,8 +180,8 @@ def _table() -> Array:
         momentum_profile(_NEUTRAL.values()[:, None], stability),
         heat_profile(stability),
     )
-    buoyancy = -stability * heat / (GRAVITY * momentum**2)
-    roots = np.copysign(np.abs(buoyancy) ** 0.25, buoyancy)
+    buoyancy_at_1 = -stability * heat / GRAVITY  # for a momentum profile of 1
+    roots = np.copysign(np.abs(buoyancy_at_1) ** 0.25, buoyancy_at_1) / np.sqrt(momentum)
     curves = zip(roots, 1 / (momentum * heat))
     value = np.array([np.interp(_ROOT_BUOYANCY.values(), *curve) for curve in curves])
     by_column = np.diff(value, axis=1, append=value[:, -1:])

@@ -27,6 +27,7 @@ from .area import Area
 from .et_models.registry import DEFAULT_MODEL, members_of, model_named, resolved
 from .et_models.ssebop import SSEBOP
 from .maps.scene_inputs import window_to_map
+from .series import side_by_side
 from .series import summary as series_summary
 from .series.cluster import open_cluster
 from .series.grid import common_lattice, grid_around
@@ -102,6 +103,8 @@ def landsat_series(
         c_factor = _fix_c_factor(run, entries, log.part(0.1, start)) if seasonal_c else None
         grid = _choose_grid(usable(entries), run.job.area, records)
         run.job = replace(run.job, grid=grid)
+        if not scheduler and side_by_side.suits(grid, engine or Engine()):
+            run.runner = side_by_side.run_side_by_side
         run.step("et", usable(entries), log.part(start, end))
         if ndvi:
             run.step("ndvi", usable(entries), log.part(end, 1))

@@ -94,13 +94,15 @@ def check_thermal(band: Band, raster: Raster, is_unmarked: bool, log: Log) -> No
             f"{raster.path} holds the one value {values[0]:g}, so it is no thermal image. Clip or "
             "download the band again."
         )
+    if not is_unmarked:
+        return
     top = np.percentile(values, 98) * band.gain + band.offset
-    if is_level_2 and is_unmarked and top < _COLDEST_LAND:
+    if is_level_2 and top < _COLDEST_LAND:
         raise InputError(
             f"As Level-2, {raster.path} reaches only {top:.0f} K. It is probably a Level-1 band, "
             "which needs its own MTL file. If it is Level-2, put ST_ before its band's name."
         )
-    if band.holds == "" and is_unmarked and np.percentile(values, 2) > _HOTTEST_LEVEL_1:
+    if band.holds == "" and np.percentile(values, 2) > _HOTTEST_LEVEL_1:
         log.warn(
             f"By its Level-1 MTL file, even the coolest pixels of {raster.name} are above 320 K. "
             "Unless all is desert, these are Level-2 bands: use them without that MTL file."

@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -81,10 +82,10 @@ class Delivery:
     ) -> tuple[str, Image] | None:
         """The file that the MTL lists, or else the one whose name holds the band."""
         stem = PurePosixPath(listed.replace("\\", "/")).stem.lower()
-        exact = [name for name in sorted(self.images) if PurePosixPath(name).stem.lower() == stem]
+        if stem in self._stems:
+            return self._stems[stem], self._image(self._stems[stem])
         renamed = names_of(self.names, pattern, colour, marks)
-        with_id = [name for name in renamed if _SCENE_ID.search(name)]
-        matches = exact[:1] or with_id or renamed
+        matches = [name for name in renamed if _SCENE_ID.search(name)] or renamed
         if len(matches) > 1:
             raise InputError(
                 f"{self.path}: {listed} is absent, and {' and '.join(matches[:4])} could each "
@@ -96,6 +97,11 @@ class Delivery:
         """A band of reflected light."""
         found = names_of(self.names, numbered(3), "green", None) or self.names
         return self._image(found[0])
+
+    @cached_property
+    def _stems(self) -> dict[str, str]:
+        """The first image of each name, without its ending and in lower case."""
+        return {PurePosixPath(name).stem.lower(): name for name in sorted(self.images)[::-1]}
 
     def _image(self, name: str) -> Image:
         return self.stacked[name] if name in self.stacked else Image(self.images[name])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -105,8 +106,7 @@ class Grid:
 
     def centre(self) -> tuple[float, float]:
         """Longitude and latitude."""
-        longitude, latitude = self.longitude_latitude((self.height - 1) / 2, (self.width - 1) / 2)
-        return float(longitude), float(latitude)
+        return _centre(self)
 
     def pixel_metres(self) -> tuple[float, float]:
         """A pixel's width and height on the ground at the centre, to within about 0.5 %."""
@@ -149,6 +149,12 @@ class Grid:
         if misfit > _TOLERANCE or not same_crs(self.crs, other.crs):
             return None
         return int(start[0]), int(start[1])
+
+
+@lru_cache(maxsize=64)
+def _centre(grid: Grid) -> tuple[float, float]:
+    longitude, latitude = grid.longitude_latitude((grid.height - 1) / 2, (grid.width - 1) / 2)
+    return float(longitude), float(latitude)
 
 
 def same_crs(one: str, other: str) -> bool:

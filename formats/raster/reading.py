@@ -30,6 +30,7 @@ class Raster:
 
     _fault: type[InputError] = InputError
     is_moved_to_sphere = False
+    _is_plain = False  # if so, further handles skip the slow reading of the CRS
 
     @no_side_files()
     def __init__(
@@ -146,12 +147,15 @@ class Raster:
     def _open(self) -> gdal.Dataset:
         try:
             dataset = self._source()
+            if self._is_plain:
+                return dataset
             if _is_mislabelled_modis(dataset):
                 self.is_moved_to_sphere = True
                 dataset = _view(gdal.Translate, dataset, outputSRS=_MODIS_CRS)
             placed = dataset.GetGeoTransform(can_return_null=True)
             if placed and dataset.GetProjection():
                 is_north_up = placed[1] > 0 > placed[5] and not placed[2] and not placed[4]
+                self._is_plain = is_north_up and not self.is_moved_to_sphere
                 return dataset if is_north_up else _view(gdal.Warp, dataset)
             grid = self._given_grid
             if not grid or grid.window.shape != (dataset.RasterYSize, dataset.RasterXSize):

@@ -99,7 +99,7 @@ class AnchorSearch:
         down, across = np.ogrid[top : rows.max() + 1, left : columns.max() + 1]
         distance = self._scene_inputs.weather.distance_to_station(64 * down + 32, 64 * across + 32)
         is_near = np.broadcast_to(distance <= NEAR_STATION, (down.size, across.size))
-        return is_near[rows - top, columns - left]
+        return np.ones(len(rows), bool) if is_near.all() else is_near[rows - top, columns - left]
 
 
 def check_pair(hot: Anchor, cold: Anchor, lapse_rate: float) -> list[str]:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...science import bright_ground
 from ...science.arrays import clamp
 from ...science.pixels import Estimate, Pixels
@@ -19,12 +17,12 @@ def with_bright_limit(model: Model, fitting: Fitting) -> Model:
     sun, correction, image = fitting.sun, fitting.atmospheric_correction, fitting.image
 
     def estimate(pixels: Pixels) -> Estimate:
-        found, share = model.estimate(pixels), bright_ground.brightness(pixels, correction)
-        if not np.any(share > 0):
+        found, is_bright = model.estimate(pixels), bright_ground.is_bright(pixels, correction)
+        if not is_bright.any():
             return found
         reference = model.factor * pixels.weather[model.reference]
-        most = bright_ground.most_evaporation(pixels, sun) / reference
-        excess = share * clamp(found.fraction - most, 0)
+        above = found.fraction - bright_ground.most_evaporation(pixels, sun) / reference
+        excess = bright_ground.brightness(pixels, correction) * clamp(above, 0)
         is_limited = excess > 0
         if Flag.WET_LIMIT in found.flags:
             is_limited = is_limited | found.flags[Flag.WET_LIMIT]

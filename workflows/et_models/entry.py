@@ -80,6 +80,10 @@ class Fitting:
             self._found[find] = find(self)
         return self._found[find]
 
+    def forget(self) -> None:
+        """Free the memory of what was found `once`."""
+        self._found.clear()
+
     def candidates(self) -> CandidatePixels:
         """A sample of the clear land."""
         return self.once(_candidates)

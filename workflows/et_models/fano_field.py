@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 
@@ -127,11 +128,12 @@ def _sums(
             part[within] for part, within in zip((rows, columns), window.within(region))
         )
         is_dry = pixels.wetness is None or pixels.wetness < settings.fano_wetness
-        kind = (pixels.ndvi > 0) * (_MOIST + is_dry) + _CHOSEN * scene_inputs.eligible(window)[
-            index
-        ]
-        cell = (down[index[0], None] - down[0]) * shape[2] + across[index[1]]
-        key = (cell * _KINDS + kind)[pixels.valid]
+        kind = (pixels.ndvi > 0) * (np.int8(_MOIST) + is_dry)
+        kind += np.int8(_CHOSEN) * scene_inputs.eligible(window)[index]
+        length = (down[-1] - down[0] + 1) * shape[2] * _KINDS
+        first_keys = (down[index[0], None] - down[0]) * shape[2], across[index[1]]
+        key = np.add(*((part * _KINDS).astype(np.int32) for part in first_keys)) + kind
+        key = np.where(pixels.valid, key, np.int32(length)).ravel()
         dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
         quantities: tuple[Array, ...] = (
             1,
@@ -140,12 +142,7 @@ def _sums(
             np.clip(dt, settings.dt_min, settings.dt_max),
             pixels.weather["tmax"] + ZERO_CELSIUS,
         )
-        length = (down[-1] - down[0] + 1) * shape[2] * _KINDS
-        counts = np.bincount(key, minlength=length)
-        totals = [
-            np.bincount(key, q[pixels.valid], length) if np.ndim(q) else counts * float(q)
-            for q in quantities
-        ]
+        totals = [total[:length] for total in _sums_by_key(key, quantities, length)]
         return down[0], np.reshape(totals, (shape[0], -1, *shape[2:]))
 
     totals = np.zeros(shape)
@@ -158,6 +155,18 @@ def _sums(
         for _, (top, part) in engine.map(sum_block, blocks, log):
             totals[:, top : top + part.shape[1]] += part
     return totals
+
+
+def _sums_by_key(key: Array, quantities: Sequence[Array], keys: int) -> Iterator[Array]:
+    """As `np.bincount`, but faster where neighbours share their key. A quantity may be a number."""
+    starts = np.flatnonzero(np.append(True, key[1:] != key[:-1])[: len(key)])
+    run_keys = key[starts].astype(np.intp)
+    counts = np.bincount(run_keys, np.diff(starts, append=len(key)), keys)
+    for values in quantities:
+        if np.ndim(values):
+            yield np.bincount(run_keys, np.add.reduceat(values.ravel(), starts, dtype=float), keys)
+        else:
+            yield counts * float(values)
 
 
 def _union(windows: list[Window]) -> Window:

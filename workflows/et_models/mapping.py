@@ -19,7 +19,7 @@ from ...formats.raster.info import RasterInfo
 from ...formats.raster.writing import store_warnings
 from ...formats.staging import PathLike, Staging
 from ...science.arrays import Array, replaced
-from ...science.bright_ground import brightness
+from ...science.bright_ground import is_bright
 from ...science.map_settings import MapSettings
 from ...science.pixels import Pixels
 from ...science.quality import SPARSE_NDVI, Flag
@@ -85,6 +85,7 @@ def map_et(
             settings, acquisition.sun, scene_inputs.atmospheric_correction, log.part(0, 0.3), *image
         )
         members = fit_members(chosen, fitting)
+        fitting.forget()
         needs = frozenset().union(*(member.needs for member in members))
         if len(members) > 1:  # the ensemble's fraction is of alfalfa, whatever its members use
             scene_inputs.weather.require({"alfalfa"}, entry.name)
@@ -166,7 +167,7 @@ def _compute_block(
         Flag.SPARSE: pixels.ndvi < SPARSE_NDVI,
         Flag.WATER: is_water(pixels.ndvi),
         Flag.NO_TERRAIN: pixels.no_terrain,
-        Flag.BRIGHT: brightness(pixels, correction) > 0,
+        Flag.BRIGHT: is_bright(pixels, correction),
     }
     shared[Flag.SPARSE] &= ~shared[Flag.WATER]
     groups = {"": shared, **{m.key: estimate.flags for m, estimate in zip(members, estimates)}}

@@ -8,7 +8,9 @@ import numpy as np
 
 from ...formats import dates
 from ...science import radet, solar
+from ...science.lookup import made_once
 from ...science.pixels import Estimate, Pixels
+from ...science.radet_table import RadetTable, is_uniform
 from ...science.surface import is_water
 from ..maps.candidate_pixels import NoCandidates
 from ..maps.fitted_model import Model
@@ -16,7 +18,8 @@ from ..maps.scene_inputs import SceneInputs
 from .entry import EtModel, Fitting
 
 SURFACE_NEEDS = frozenset({"lst", "albedo", "lai", "slope"})
-_NEEDS = SURFACE_NEEDS | {"farmland", "tmax", "tmin", "ea", "rs", "wind", "grass"}
+_NEEDS = SURFACE_NEEDS | {"farmland", "grass", *radet.DAY_WEATHER}
+LARGE = 4_000_000  # pixels of an image that repay the making of a table
 
 
 def _fit(fitting: Fitting) -> Model:
@@ -31,7 +34,13 @@ def _fit(fitting: Fitting) -> Model:
             "RADET needs humidity. With it estimated from tmin, desert reads about 0.5 mm high."
         )
 
+    is_large = bool(image and image.grid.width * image.grid.height > LARGE)
+    table_for = made_once(RadetTable)
+
     def estimate(pixels: Pixels) -> Estimate:
+        if is_large and is_uniform(pixels):
+            et = table_for(pixels, sun, hour).daily_et(pixels)
+            return Estimate(et / pixels.weather["grass"])
         radiative, advective = radet.daily_et(pixels, sun, hour)
         if not np.all(pixels.is_farmland):
             advective = advective * (is_water(pixels.ndvi) | pixels.is_farmland)

@@ -161,9 +161,10 @@ def _sample(
 
 
 def _sample_tile(tile: Window, pixels: Pixels, is_candidate: Array, stride: int) -> list[Array]:
-    rows, columns = (stride * index for index in np.nonzero(is_candidate[::stride, ::stride]))
-    if len(rows) < anchors.ENOUGH:
-        rows, columns = np.nonzero(is_candidate)
+    is_sampled = np.zeros_like(is_candidate)
+    is_sampled[::stride, ::stride] = is_candidate[::stride, ::stride]
+    is_enough = np.count_nonzero(is_sampled) >= anchors.ENOUGH
+    flat = np.flatnonzero(is_sampled if is_enough else is_candidate)
     is_land = pixels.valid & (pixels.ndvi > 0)  # salt has 0
     quantities: tuple[Array, ...] = (
         pixels.lst,
@@ -174,10 +175,10 @@ def _sample_tile(tile: Window, pixels: Pixels, is_candidate: Array, stride: int)
         pixels.slope.degrees if pixels.slope else 0,
         pixels.weather.get("tmax", np.nan),
     )
-    flat = rows * tile.width + columns
+    rows = flat.astype(np.int32) // tile.width
     return [
-        (rows + tile.row).astype(np.int32),
-        (columns + tile.column).astype(np.int32),
+        rows + tile.row,
+        flat.astype(np.int32) - rows * tile.width + tile.column,
         *(q.take(flat) if np.ndim(q) else np.full(len(flat), q, np.float32) for q in quantities),
     ]
 

@@ -56,7 +56,8 @@ class LandsatSource:
             log.note(
                 "The blue or the SWIR2 band cannot be used, so red and NIR tell bright ground."
             )
-        self._bands = bands
+        self._bands, thermal = bands, bands.calibration.get("thermal")
+        self._has_temperature = bool(thermal and thermal.holds == "temperature")
         self._planck = scene.thermal_constants()
         self.grid, self.files, self.is_striped = bands.grid, bands.files, bands.is_striped
         if "quality" not in bands.calibration:
@@ -124,7 +125,9 @@ class LandsatSource:
         if water.any():
             pixel_counts["water_by_colour"] += np.count_nonzero(water & valid)
             ndvi[water] = surface.water_ndvi(ndvi[water])
-        found = {"ndvi": ndvi, "red_plus_nir": red_plus_nir, "lai": self._lai(ndvi, red_plus_nir)}
+        found = {"ndvi": ndvi, "red_plus_nir": red_plus_nir}
+        if "lai" in needs or ("lst" in needs and not self._has_temperature):
+            found["lai"] = self._lai(ndvi, red_plus_nir)
         if "wetness" in needs and self._scene.level == 2:  # FANO's test is for the surface
             found["wetness"] = surface.normalised_difference(green, swir1)
         if needs & _ALBEDO_NEEDS and "blue" in bands:
@@ -132,7 +135,7 @@ class LandsatSource:
             found["albedo"] = clamp(albedo, 0, 1)
             pixel_counts["albedo_clipped"] += np.count_nonzero((found["albedo"] != albedo) & valid)
         if "lst" in needs:
-            found["lst"] = lst = self._lst(block, found["lai"], ndvi)
+            found["lst"] = lst = self._lst(block, found.get("lai"), ndvi)
             saturated = block["thermal"] >= self._bands.calibration["thermal"].saturated
             plausible = (lst > PLAUSIBLE_LST[0]) & (lst < PLAUSIBLE_LST[1])
             pixel_counts["saturated"] += np.count_nonzero(saturated & valid)
@@ -144,7 +147,7 @@ class LandsatSource:
         """Where all bands have data and the sky is clear, and where the QA band sees water."""
         valid = np.ones(block["red"].shape, bool)
         # Level-2 has lasting holes where no emissivity is known. Other gaps are the scene's edge.
-        has_holes = "thermal" in block and self._bands.calibration["thermal"].holds == "temperature"
+        has_holes = "thermal" in block and self._has_temperature
         for name in COLOURS if has_holes else (*COLOURS, "thermal"):
             if name in block:
                 valid &= block[name] > 0
@@ -184,10 +187,9 @@ class LandsatSource:
 
     def _lst(self, block: Block, lai: Array, ndvi: Array) -> Array:
         thermal = self._scaled(block, "thermal")
-        holds = self._bands.calibration["thermal"].holds
-        if holds == "temperature":
+        if self._has_temperature:
             return thermal
-        if holds == "brightness":
+        if self._bands.calibration["thermal"].holds == "brightness":
             thermal = surface.band_radiance(thermal, *self._planck)
         settings, emissivity = self._settings, surface.narrowband_emissivity(lai, ndvi)
         air = settings.path_radiance, settings.thermal_transmissivity, settings.sky_radiance

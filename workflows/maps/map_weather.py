@@ -48,6 +48,7 @@ class MapWeather:
         self.elevation: float | None = None
         self.derived: dict[str, tuple[Collection[str], Callable[[Block], Array]]] = {}
         self._fields: dict[str, Callable[[Window], Array]] = {}
+        self._columns: dict[str, Array] = {}
         self._layers = {
             name: _layer(name, value, grid, log or Log())
             for name, value in self.manual.items()
@@ -134,7 +135,9 @@ class MapWeather:
     def _column(self, name: str) -> Array:
         if self.stations is None or name not in self.stations:
             return np.array([np.nan])
-        return self.stations[name].to_numpy(float)
+        if name not in self._columns:  # pandas is slow to serve it for every block
+            self._columns[name] = self.stations[name].to_numpy(float)
+        return self._columns[name]
 
     def _spread(self, values: Array, window: Window) -> Array:
         if len(values) == 1:

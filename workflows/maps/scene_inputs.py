@@ -34,7 +34,7 @@ from .surface_source import Block, Needs, SurfaceSource
 
 # Pixels worked on at once. With fewer, threads lose their time to Python's lock. With more, the
 # equations' arrays leave the CPU's cache, and Windows no longer reuses their memory.
-CHUNK = 110_000
+CHUNK = 180_000
 MOST_HELD = 3_000_000  # pixels
 
 

@@ -6,7 +6,7 @@ import sys
 import time
 import uuid
 from asyncio import TimeoutError as AsyncTimeout
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
@@ -81,7 +81,9 @@ class Cluster:
             _release(running)
         log.note(f"{self._name} has {len(self._threads)} workers.")
 
-    def run(self, tasks: Iterable[Task], count: int, log: Log) -> Iterator[tuple[int, Plain]]:
+    def run(
+        self, tasks: Iterable[Task], count: int, log: Log
+    ) -> Generator[tuple[int, Plain], None, None]:
         """Each task's number and answer, as they finish. Only a few wait at a time."""
         upcoming = enumerate(tasks)
         running: dict[Any, tuple[int, Task]] = {}

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Callable, NamedTuple
@@ -23,10 +24,12 @@ from .weather import SeriesWeather
 
 LAYERS = {"et": ("eta", "etf"), "ndvi": ("ndvi",)}
 
-Runner = Callable[[Iterable[Task], int, Log], Iterator[tuple[int, Plain]]]
+Runner = Callable[[Iterable[Task], int, Log], Generator[tuple[int, Plain], None, None]]
 
 
-def run_here(tasks: Iterable[Task], count: int, log: Log) -> Iterator[tuple[int, Plain]]:
+def run_here(
+    tasks: Iterable[Task], count: int, log: Log
+) -> Generator[tuple[int, Plain], None, None]:
     """The `Runner` without a cluster: one scene after another, each on all cores."""
     for number, task in enumerate(tasks):
         step = log.part(number / count, (number + 1) / count)
@@ -47,7 +50,7 @@ class SeriesRun:
         self, job: Job, ground: str, weather: SeriesWeather | None, folder: Path, runner: Runner
     ) -> None:
         self.job, self._ground, self._weather = job, ground, weather
-        self._folder, self._records, self._runner = folder, Records(folder), runner
+        self._folder, self._records, self.runner = folder, Records(folder), runner
 
     def describe(self, downloads: Sequence[Download], log: Log) -> list[Copy]:
         """Read every download's metadata, trying a scene's other MTL files where one fails."""
@@ -70,14 +73,15 @@ class SeriesRun:
             work = [item for entry in entries if (item := self._outstanding(step, entry, log))]
             entries = []
             tasks = (self._task("move" if item.kept else step, step, item.entry) for item in work)
-            for number, answer in self._runner(tasks, len(work), log):
-                entry = work[number].entry
-                if "fault" not in answer:
-                    self._keep(step, work[number], answer, log)
-                elif step != "ndvi" and entry.fall_back(answer["fault"]):
-                    entries.append(entry)
-                else:
-                    entry.skip(answer["fault"], log)
+            with closing(self.runner(tasks, len(work), log)) as answers:
+                for number, answer in answers:
+                    entry = work[number].entry
+                    if "fault" not in answer:
+                        self._keep(step, work[number], answer, log)
+                    elif step != "ndvi" and entry.fall_back(answer["fault"]):
+                        entries.append(entry)
+                    else:
+                        entry.skip(answer["fault"], log)
             log = replace(log, on_progress=None)
 
     def layers(self, step: str, entry: Entry) -> dict[str, Path]:
@@ -90,7 +94,7 @@ class SeriesRun:
         facts = {path: self._records.read(name, inputs) for path, name in names.items()}
         unknown = [path for path in paths if not facts.get(path)]
         jobs = (replace(self.job, step="describe", scene=str(path)) for path in unknown)
-        for number, answer in self._runner(map(_as_task, jobs), len(unknown), log):
+        for number, answer in self.runner(map(_as_task, jobs), len(unknown), log):
             path = unknown[number]
             facts[path] = answer
             if path in names and "fault" not in answer:

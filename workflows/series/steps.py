@@ -26,7 +26,7 @@ from ...formats.raster.file_stamps import checksum, stamp
 from ...formats.raster.grid import Grid, Window
 from ...formats.raster.info import read_info
 from ...formats.raster.reading import Raster
-from ...formats.staging import Staging, cannot_write
+from ...formats.staging import Staging, cannot_write, final_name
 from ...science.map_settings import MapSettings
 from ..area import Area
 from ..et_models.registry import setting_groups, surface_needs
@@ -196,8 +196,8 @@ def _move(job: Job, log: Log) -> Plain:
     """Give finished layers the outline of a grid that has grown or shrunk."""
     with Staging() as staging:
         drafts = {name: staging.draft(path) for name, path in job.outputs.items()}
-        for name, draft in drafts.items():
-            _place(job, Path(job.outputs[name]), draft, log)
+        for draft in drafts.values():
+            _place(job, final_name(draft), draft, log)
         return {"checksums": _finish(job, drafts, log)}
 
 

@@ -189,7 +189,7 @@ def test_layers_of_a_scene_that_is_now_skipped_stay_but_are_not_handed_back(job)
 
 
 def test_a_cancelled_run_keeps_its_finished_scenes_and_no_draft(job):
-    log = Log(is_cancelled=lambda: any(job.out.glob(".*partial*/eta_2023-07*")))
+    log = Log(is_cancelled=lambda: any(job.out.glob(".etkit/et_*")))
     with pytest.raises(Cancelled):
         job.mapped(log=log)
     assert not list(job.out.glob(".*partial*"))
