@@ -49,6 +49,16 @@ def _attempt(
 
 
 @contextmanager
+def quiet() -> Iterator[None]:
+    """GDAL prints nothing within it. For many small calls it is cheaper than `call`."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()
+
+
+@contextmanager
 def thread_options(**options: str) -> Iterator[None]:
     """Set GDAL configuration options for this thread, for the length of a `with` block."""
     if not hasattr(gdal, "GetThreadLocalConfigOption"):

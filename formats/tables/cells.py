@@ -85,6 +85,8 @@ def _cells(column: pd.Series, kind: str, convert: Callable[[str], Any]) -> list[
         cells = numbers.astype(object)
         cells[~np.isfinite(numbers)] = None
         return list(cells.tolist())
+    if kind == "integer" and isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
+        return list(column.tolist())
     if kind in ("integer", "boolean"):
         plain = int if kind == "integer" else bool
         return [
@@ -93,6 +95,8 @@ def _cells(column: pd.Series, kind: str, convert: Callable[[str], Any]) -> list[
     if kind == "date":
         index, days = pd.factorize(column.to_numpy())
         found = days.astype("datetime64[D]").astype(str).tolist()
+    elif pd.api.types.infer_dtype(column, skipna=True) == "string":
+        index, found = pd.factorize(column.to_numpy(object))
     else:
         index, found = pd.factorize(column.astype(str).where(column.notna()))
     values = np.empty(len(found) + 1, object)  # the last is for no data, whose index is -1

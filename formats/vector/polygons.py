@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...feedback import Log
 from ...science.arrays import Array
 from ...science.coverage import Edges, ragged_range
-from ..gdal_calls import GdalError, call, perform, spatial_reference
+from ..gdal_calls import GdalError, call, perform, quiet, spatial_reference
 from ..geometry import WGS84, Shapes, transform, transformation
 from ..raster.grid import METRES_PER_DEGREE, Grid, same_crs
 from .overlaps import crosses_itself
@@ -22,6 +22,7 @@ from .overlaps import crosses_itself
 _EQUATOR_RADIUS, _ECCENTRICITY = 6_378_137.0, 0.0818191908426215  # WGS 84
 _LONGEST_EDGE = 1000.0  # m; a longer one bends noticeably in another CRS
 _MOST_CUTS = 1000
+_BATCH = 1000  # polygons that are checked between two chances to cancel
 _QUARTER_CIRCLE_STEPS = 32
 _PIECE = 6  # vertices of a long outline that are buffered at once
 _LONG_OUTLINE = 1000  # vertices
@@ -150,24 +151,37 @@ def pixel_position(grid: Grid, x: Array, y: Array, anchor: Array) -> tuple[Array
 
 def valid_polygons(shapes: Shapes, log: Log) -> tuple[list[ogr.Geometry | None], Array]:
     """Each shape as a flat, valid polygon (None where it has no area), and which were repaired."""
-    polygons, repaired = [], np.zeros(len(shapes.wkb), bool)
-    for number, wkb in enumerate(shapes.wkb):
-        if number % 1000 == 0:
-            log.check()
-        polygon = flat_geometry(wkb)
-        if polygon is not None and not _is_valid_polygon(polygon):
+    polygons: list[ogr.Geometry | None] = []
+    repaired = np.zeros(len(shapes.wkb), bool)
+    for start in range(0, len(shapes.wkb), _BATCH):
+        log.check()
+        with quiet():
+            some = [_flat(wkb) for wkb in shapes.wkb[start : start + _BATCH]]
+            faulty = [
+                (n, one)
+                for n, one in enumerate(some, start)
+                if one is not None and not _is_valid(one)
+            ]
+        polygons += some
+        for number, polygon in faulty:
             _refuse_scribble(polygon, number)
-            polygon = _repaired(polygon)
-            repaired[number] = polygon is not None
-        polygons.append(polygon)
+            polygons[number] = _repaired(polygon)
+            repaired[number] = polygons[number] is not None
     return polygons, repaired
 
 
 def flat_geometry(wkb: bytes) -> ogr.Geometry | None:
     """A geometry without heights or curves; None where it is empty or unreadable."""
+    with quiet():
+        return _flat(wkb)
+
+
+def _flat(wkb: bytes) -> ogr.Geometry | None:
     try:
-        geometry = call(ogr.CreateGeometryFromWkb, wkb)
-    except GdalError:
+        geometry = ogr.CreateGeometryFromWkb(wkb)
+    except RuntimeError:
+        return None
+    if geometry is None:
         return None
     geometry.FlattenTo2D()
     if geometry.HasCurveGeometry():
@@ -252,11 +266,11 @@ def _buffered_in(
     return result
 
 
-def _is_valid_polygon(geometry: ogr.Geometry) -> bool:
+def _is_valid(geometry: ogr.Geometry) -> bool:
     try:
         is_polygon = geometry.GetGeometryType() in (ogr.wkbPolygon, ogr.wkbMultiPolygon)
-        return is_polygon and bool(call(geometry.IsValid))
-    except GdalError:
+        return is_polygon and bool(geometry.IsValid())
+    except RuntimeError:
         return False
 
 
