@@ -29,9 +29,11 @@ def run(folder: Path) -> list[Row]:
     dem, tar = build_dem(folder / "dem.tif", scene.grid), pack(scene, folder / "scene.tar")
     floor = measure(read_and_write, scene, folder / "floor.tif")
     sebal, ensemble = _landsatet(scene, "sebal"), _landsatet(scene, "ensemble")
+    pictured = _landsatet(scene, "ensemble", PICTURE=folder / "picture.tif")
     rows = [
         Row("Ensemble", ensemble, "floor", floor, "2.6, under 300 MB"),
         Row("SEBAL", sebal, "floor", floor, "2"),
+        Row("Ensemble with the picture", pictured, "floor", floor, ""),
         Row("SSEBop", _landsatet(scene, "ssebop"), "floor", floor, "2"),
         Row("Ensemble with a DEM", _landsatet(scene, "ensemble", DEM=dem), "floor", floor, ""),
     ]

@@ -42,7 +42,8 @@ class Axis(NamedTuple):
         """The node before each value, as a float, and the share of the way to the next."""
         position = clamp((values - self.start) * (1 / self.step), 0, self.nodes - 1.001)
         node = np.floor(position)
-        return node, position - node
+        position -= node
+        return node, position
 
 
 class Table:
@@ -89,9 +90,10 @@ class Table:
             cell = cell * (axis.nodes - 1) + node
         with np.errstate(invalid="ignore"):  # NaN gives a wild index
             entry = self._cells.take(cell.astype(np.intp), axis=0, mode="clip")
-        values = entry[..., 0]
+        values = entry[..., 0].copy()
         for number, share in enumerate(shares, 1):
-            values = values + entry[..., number] * share
+            share *= entry[..., number]
+            values += share
         return values
 
 

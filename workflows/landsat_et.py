@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -65,10 +66,10 @@ def landsat_et(
     source = LandsatSource(scene, surface_needs(model, settings), settings.surface, log, overpass)
     scene_inputs = with_weather(source, area, weather, {}, model, settings, log)
     engine, layers = engine or Engine(), {k: path for k, path in outputs.items() if k != "picture"}
-    with Staging(scene_inputs.files) as staging:
+    with Staging(scene_inputs.files) as staging, closing(scene_inputs):
         if "picture" in outputs:
             draft = staging.draft(outputs["picture"])
-            source.write_picture(scene_inputs.window, draft, engine, log.part(0, 0))
+            source.write_picture(scene_inputs, draft, engine, log.part(0, 0))
         return map_et(scene_inputs, model, layers, settings, engine, log, outer)
 
 

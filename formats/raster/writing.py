@@ -62,18 +62,22 @@ def store_warnings(paths: Iterable[Path], warnings: Sequence[str]) -> None:
             raise cannot_write(path, error) from error
 
 
-def write_picture(path: Path, grid: Grid, colours: Array) -> None:
+def write_picture(path: Path, grid: Grid, colours: Array, threads: int = 1) -> None:
     """Write three bands of bytes, red, green and blue, in which 0 is no-data."""
     options = ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=2", "PHOTOMETRIC=RGB"]
+    options.append(f"NUM_THREADS={threads}")
     create = gdal.GetDriverByName("GTiff").Create
     try:
         dataset = call(create, str(path), grid.width, grid.height, 3, gdal.GDT_Byte, options)
         dataset.SetGeoTransform(grid.geotransform)
         dataset.SetProjection(grid.crs)
-        for number, values in enumerate(colours, 1):
+        for number in (1, 2, 3):
             dataset.GetRasterBand(number).SetNoDataValue(0)
-            perform(dataset.GetRasterBand(number).WriteArray, values)
-        perform(dataset.FlushCache)
+        for strip in grid.window.split(TILE, grid.width):
+            for number, values in enumerate(colours, 1):
+                part = values[strip.within(grid.window)]
+                perform(dataset.GetRasterBand(number).WriteArray, part, 0, strip.row)
+            perform(dataset.FlushCache)
         del dataset  # closes the file
         _require_every_tile(path)
     except GdalError as error:

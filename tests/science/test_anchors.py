@@ -69,3 +69,19 @@ def test_unevenness_sees_each_neighbour():
 def test_a_pixel_beside_a_gap_is_the_least_even():
     few = Candidates(np.full(3, 320.0), np.zeros(3), np.zeros(3), np.array([np.nan, np.nan, 4]))
     assert hot_anchor(few, 100, 100) == 2
+
+
+@pytest.mark.parametrize("count", [1, 2, 51, 1999, 2001, 300_000])
+@pytest.mark.parametrize("kind", ["even", "ties", "sorted", "striped"])
+def test_the_quick_ranks_are_those_of_numpy(count, kind):
+    values = np.random.default_rng(count).random(count, np.float32)
+    if kind == "ties":
+        values = values.round(1)
+    elif kind == "sorted":
+        values.sort()
+    elif kind == "striped":  # in step with the sample, which it thus misleads
+        values[:: count // 2000 + 1] *= 0.01
+    for percent in (0, 5, 10, 50, 95, 99.9, 100):
+        expected = np.percentile(values, percent)
+        assert anchors._percentile(values, percent) == pytest.approx(expected, rel=1e-6)
+    assert anchors.greenest(values) == np.sort(values)[-1 - min(50, count // 100)]

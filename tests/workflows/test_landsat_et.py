@@ -16,13 +16,12 @@ from etkit.tests.plain_sebal import textbook_eta
 from etkit.tests.rasters import read
 from etkit.tests.scenes import copy_scene, mtl_of, rewrite
 from etkit.workflows.area import Area
-from etkit.workflows.et_models import fano_field
 from etkit.workflows.et_models.registry import MODELS
 from etkit.workflows.import_weather import import_weather
 from etkit.workflows.landsat_et import SURFACE_LAYERS, landsat_c_factor, landsat_et, landsat_surface
 from etkit.workflows.layer_et import sebal, ssebop
 from etkit.workflows.layer_source import SurfaceLayers
-from etkit.workflows.maps import candidate_pixels
+from etkit.workflows.maps import candidate_pixels, scene_inputs
 
 FANO = MapSettings(ssebop=SsebopSettings(cold_limit="fano"))
 
@@ -153,7 +152,7 @@ def test_surface_layers_then_a_model_equal_the_one_step(data, eta, tmp_path):
 
 @pytest.mark.parametrize("engine", [Engine(1, 37, 101), Engine(3, 512, 4096)])
 def test_blocks_and_threads_change_nothing(data, talca, eta, engine, monkeypatch):
-    monkeypatch.setattr(fano_field, "FEW_BLOCKS", 0)  # so that the default run reads its spill
+    monkeypatch.setattr(scene_inputs, "FEW_BLOCKS", 0)  # so that the default run reads its spill
     far = talca[1].assign(station="far", longitude=-71.2, tair=talca[1]["tair"] + 2)
     inputs = talca[0], pd.concat([talca[1], far])
     options = {"area": Area(dem=data / "scenes/talca_l7/DEM_Talca.tif"), "settings": FANO}

@@ -21,9 +21,11 @@ def with_bright_limit(model: Model, fitting: Fitting) -> Model:
         if not is_bright.any():
             return found
         reference = model.factor * pixels.weather[model.reference]
-        above = found.fraction - bright_ground.most_evaporation(pixels, sun) / reference
-        excess = bright_ground.brightness(pixels, correction) * clamp(above, 0)
-        is_limited = excess > 0
+        most = bright_ground.most_evaporation(pixels, sun) / reference
+        is_limited = is_bright & (found.fraction > most)
+        if not is_limited.any():
+            return found
+        excess = bright_ground.brightness(pixels, correction) * clamp(found.fraction - most, 0)
         if Flag.WET_LIMIT in found.flags:
             is_limited = is_limited | found.flags[Flag.WET_LIMIT]
         flags = {**found.flags, Flag.WET_LIMIT: is_limited}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,19 +12,16 @@ from ...feedback import Log
 from ...formats.blocks import Engine
 from ...formats.raster.grid import TILE, Grid, Window
 from ...science import fano, ssebop
-from ...science.arrays import Array
+from ...science.arrays import Array, clamp
 from ...science.atmosphere import ZERO_CELSIUS
 from ...science.lattice import bilinear
 from ...science.map_settings import SsebopSettings
 from ..maps.candidate_pixels import NoCandidates, neighbourhood
-from ..maps.scene_inputs import SceneInputs, cut
+from ..maps.scene_inputs import SceneInputs, chunks, cut
 from ..maps.surface_source import Needs
 
 ORIGIN = 15  # of the cells in a metric CRS, which puts their edges on Landsat's pixel edges
 LEAST_CELL = 5  # pixels
-CELL_SAMPLE = 40  # pixels along a cell's side that a large image's means are taken from
-FEW_BLOCKS = 8
-LARGE = 4_000_000  # pixels
 
 # Each pixel's kind is one of these, plus _CHOSEN where the cold limit may be sought.
 _WATER, _MOIST, _DRY, _CHOSEN, _KINDS = 0, 1, 2, 3, 6
@@ -111,47 +107,46 @@ def _sums(
     engine: Engine,
     log: Log,
 ) -> Array:
-    """The members of `fano.Sums` by cell row, cell column and kind of pixel."""
+    """The members of `fano.Sums` by cell row, cell column and kind of pixel.
+
+    Every pixel counts. A sample would move some cells across the limits of FANO's rules.
+    """
     needs = (needs | {"wetness"}) - {settings.reference}
     sun, grid = scene_inputs.source.acquisition.sun, scene_inputs.grid
     shape = len(fano.Sums._fields), rows[-1] + 1, columns[-1] + 1, _KINDS
-    cell_side = np.bincount(columns).max()
-    stride = max(1, cell_side // CELL_SAMPLE) if grid.width * grid.height > LARGE else 1
 
     def sum_block(window: Window) -> tuple[int, Array]:
-        index = (
-            slice(-window.row % stride, None, stride),
-            slice(-window.column % stride, None, stride),
-        )
-        pixels = scene_inputs.pixels(cut(scene_inputs.read(window, needs), index), needs)
+        block, eligible = scene_inputs.read(window, needs), scene_inputs.eligible(window)
         down, across = (
             part[within] for part, within in zip((rows, columns), window.within(region))
         )
-        is_dry = pixels.wetness is None or pixels.wetness < settings.fano_wetness
-        kind = (pixels.ndvi > 0) * (np.int8(_MOIST) + is_dry)
-        kind += np.int8(_CHOSEN) * scene_inputs.eligible(window)[index]
         length = (down[-1] - down[0] + 1) * shape[2] * _KINDS
-        first_keys = (down[index[0], None] - down[0]) * shape[2], across[index[1]]
-        key = np.add(*((part * _KINDS).astype(np.int32) for part in first_keys)) + kind
-        key = np.where(pixels.valid, key, np.int32(length)).ravel()
-        dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
-        quantities: tuple[Array, ...] = (
-            1,
-            scene_inputs.atmospheric_correction.surface_ndvi(pixels.ndvi),
-            pixels.lst,
-            np.clip(dt, settings.dt_min, settings.dt_max),
-            pixels.weather["tmax"] + ZERO_CELSIUS,
-        )
-        totals = [total[:length] for total in _sums_by_key(key, quantities, length)]
-        return down[0], np.reshape(totals, (shape[0], -1, *shape[2:]))
+        row_keys = ((down[:, None] - down[0]) * shape[2] * _KINDS).astype(np.int32)
+        column_keys, totals = (across * _KINDS).astype(np.int32), np.zeros((shape[0], length))
+        for chunk in chunks(window):
+            pixels = scene_inputs.pixels(cut(block, chunk), needs)
+            is_dry = pixels.wetness is None or pixels.wetness < settings.fano_wetness
+            kind = (pixels.ndvi > 0) * (np.int8(_MOIST) + is_dry)
+            kind += np.int8(_CHOSEN) * eligible[chunk]
+            key = row_keys[chunk] + column_keys + kind
+            np.copyto(key, length, where=~pixels.valid)
+            dt = ssebop.temperature_difference(pixels, sun.latitude, sun.doy, settings)
+            quantities: tuple[Array, ...] = (
+                1,
+                scene_inputs.atmospheric_correction.surface_ndvi(pixels.ndvi),
+                pixels.lst,
+                clamp(dt, settings.dt_min, settings.dt_max),
+                pixels.weather["tmax"] + ZERO_CELSIUS,
+            )
+            totals += [total[:length] for total in _sums_by_key(key.ravel(), quantities, length)]
+        return down[0], totals.reshape(shape[0], -1, *shape[2:])
 
     totals = np.zeros(shape)
     # Blocks of a fixed size fix the order of the additions, whatever the engine's settings.
     blocks = region.tiles(
         TILE, grid.width if scene_inputs.source.is_striped else Engine.block_width
     )
-    will_recur = len(blocks) > FEW_BLOCKS and blocks == scene_inputs.blocks(engine)
-    with scene_inputs.spill.recording() if will_recur else nullcontext():
+    with scene_inputs.keeping(blocks, engine):
         for _, (top, part) in engine.map(sum_block, blocks, log):
             totals[:, top : top + part.shape[1]] += part
     return totals

@@ -45,6 +45,8 @@ if TYPE_CHECKING:
 
 LOW_SUN = 25  # degrees
 NO_SUN = 6
+# ETa of a large image is rounded to this many steps per mm. Its file is then two fifths smaller.
+STEPS_PER_MM = 1024
 
 
 def with_weather(
@@ -111,7 +113,11 @@ def map_et(
         )
         targets = {name: (path, replace(info, quantity=name)) for name, path in drafts.items()}
         compute_block = partial(
-            _compute_block, members, fitting.atmospheric_correction, "quality" in targets
+            _compute_block,
+            members,
+            fitting.atmospheric_correction,
+            "quality" in targets,
+            scene_inputs.is_large,
         )
         previewed = ("eta", "ndvi", "lst", "elevation") if "lst" in needs else ("eta", "ndvi")
         rendered = render(
@@ -155,10 +161,13 @@ def _compute_block(
     members: Sequence[Model],
     correction: AtmosphericCorrection,
     with_quality: bool,
+    is_rounded: bool,
     pixels: Pixels,
     pixel_counts: Counter[str],
 ) -> dict[str, Array]:
     layers, estimates = daily_et(members, pixels)
+    if is_rounded:
+        layers["eta"] = np.rint(layers["eta"] * STEPS_PER_MM) * (1 / STEPS_PER_MM)
     valid = pixels.valid & np.isfinite(layers["eta"])
     pixel_counts["invalid"] += np.count_nonzero(pixels.valid) - np.count_nonzero(valid)
     # In thousandths of a mm, since whole numbers add up alike in any order of the blocks.

@@ -19,7 +19,6 @@ from .entry import EtModel, Fitting
 
 SURFACE_NEEDS = frozenset({"lst", "albedo", "lai", "slope"})
 _NEEDS = SURFACE_NEEDS | {"farmland", "grass", *radet.DAY_WEATHER}
-LARGE = 4_000_000  # pixels of an image that repay the making of a table
 
 
 def _fit(fitting: Fitting) -> Model:
@@ -34,11 +33,10 @@ def _fit(fitting: Fitting) -> Model:
             "RADET needs humidity. With it estimated from tmin, desert reads about 0.5 mm high."
         )
 
-    is_large = bool(image and image.grid.width * image.grid.height > LARGE)
     table_for = made_once(RadetTable)
 
     def estimate(pixels: Pixels) -> Estimate:
-        if is_large and is_uniform(pixels):
+        if image and image.is_large and is_uniform(pixels):
             et = table_for(pixels, sun, hour).daily_et(pixels)
             return Estimate(et / pixels.weather["grass"])
         radiative, advective = radet.daily_et(pixels, sun, hour)

@@ -22,6 +22,7 @@ from ...science.arrays import Array, clamp
 from ...science.map_settings import SurfaceSettings
 from ...science.terrain import Sun
 from .picture import write_true_colour
+from .scene_inputs import SceneInputs
 from .surface_source import PLAUSIBLE_LST, Acquisition, Block, Needs
 
 _INDEX_COLOURS = ("red", "nir", "green", "swir1")  # for NDVI and the water rule
@@ -95,7 +96,9 @@ class LandsatSource:
     def read(self, band: str, window: Window) -> Array:
         return self._bands.read(band, window)
 
-    def write_picture(self, window: Window, path: Path, engine: Engine, log: Log) -> None:
+    def write_picture(
+        self, scene_inputs: SceneInputs, path: Path, engine: Engine, log: Log
+    ) -> None:
         """Write the scene in true colour."""
         colours = ["red", "green", "blue"]
         try:
@@ -104,7 +107,7 @@ class LandsatSource:
             log.note("The scene has no blue band, so its picture shows green in place of blue.")
             colours[2] = "green"
             bands = Bands(self._scene, colours, None, False, Log())
-        write_true_colour(bands, colours, window, path, engine, log)
+        write_true_colour(bands, colours, scene_inputs, path, engine, log)
 
     def derive(self, block: Block, needs: Needs, pixel_counts: Counter[str]) -> dict[str, Array]:
         valid, flagged_water = self._usable(block, pixel_counts)

@@ -6,6 +6,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from functools import partial
 from pathlib import PurePath
@@ -36,6 +37,8 @@ from .surface_source import Block, Needs, SurfaceSource
 # equations' arrays leave the CPU's cache, and Windows no longer reuses their memory.
 CHUNK = 180_000
 MOST_HELD = 3_000_000  # pixels
+FEW_BLOCKS = 8
+LARGE = 4_000_000  # pixels
 
 
 class SceneInputs:
@@ -77,6 +80,11 @@ class SceneInputs:
                 self.files.append(os.fspath(polygons))
 
     @property
+    def is_large(self) -> bool:
+        """Whether tables and rounding pay. It is the same for any extent."""
+        return self.grid.width * self.grid.height > LARGE
+
+    @property
     def anchor_window(self) -> Window:
         """The part of the grid that holds all of the anchor area."""
         return (self._polygons and self._polygons.window) or self.grid.window
@@ -107,6 +115,11 @@ class SceneInputs:
                 lambda name: self.source.read(name, region), self.source.bands(needs), log
             )
             self._held = region, dict(bands)
+
+    def keeping(self, blocks: list[Window], engine: Engine) -> AbstractContextManager[None]:
+        """A context for an early pass. What it decodes is kept, if the map has the same blocks."""
+        will_recur = len(blocks) > FEW_BLOCKS and blocks == self.blocks(engine)
+        return self.spill.recording() if will_recur else nullcontext()
 
     def close(self) -> None:
         """Let go of what was kept between the passes."""
