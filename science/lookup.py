@@ -92,8 +92,7 @@ class Table:
             entry = self._cells.take(cell.astype(np.intp), axis=0, mode="clip")
         values = entry[..., 0].copy()
         for number, share in enumerate(shares, 1):
-            share *= entry[..., number]
-            values += share
+            values += np.multiply(share, entry[..., number], out=share)
         return values
 
 

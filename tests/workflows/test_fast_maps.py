@@ -3,11 +3,13 @@
 import gc
 import tarfile
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from etkit import InputError, Log, import_weather, landsat_et
+from etkit.formats.gdal_calls import spatial_reference
 from etkit.formats.landsat import gunzip
 from etkit.formats.landsat.bands import Bands
 from etkit.formats.raster import spill
@@ -176,3 +178,20 @@ def test_a_tar_gz_with_a_changed_byte_is_refused(weather, packed, tmp_path, monk
     with pytest.raises(InputError, match="cannot be read as an archive"):
         landsat_et(packed, weather, {"eta": tmp_path / "eta.tif"})
     assert not list((tmp_path / "temporary").iterdir())
+
+
+@pytest.mark.parametrize("is_south_up", [False, True])
+def test_every_thread_reads_a_raster_the_right_way_up(tmp_path, is_south_up):
+    values = np.arange(12, dtype=np.float32).reshape(3, 4)
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(tmp_path / "a.tif"), 4, 3, 1, gdal.GDT_Float32
+    )
+    dataset.SetProjection(spatial_reference("EPSG:32640").ExportToWkt())
+    dataset.SetGeoTransform((300_000, 30, 0, 3_500_000, 0, 30 if is_south_up else -30))
+    dataset.GetRasterBand(1).WriteArray(values[::-1] if is_south_up else values)
+    del dataset
+    raster = Raster(tmp_path / "a.tif")
+    with ThreadPoolExecutor(1) as other:
+        np.testing.assert_array_equal(
+            other.submit(raster.read, raster.grid.window).result(), values
+        )

@@ -169,12 +169,18 @@ def test_a_client_serves_too_and_stays_open_after_a_cancel(pair, series, sample,
 def test_a_worker_killed_midway_loses_no_scene(own, installed, series, local, tmp_path):
     victim, _ = own.start_workers(installed, installed)
 
-    def kill_while_both_map():
-        wait_for(lambda: len(list(tmp_path.glob(".*.partial-*/eta_*"))) == 2)
+    def kill_while_it_maps():
+        process = pytest.importorskip("psutil").Process(victim.pid)  # Dask brings it
+
+        def has_draft():
+            folders = {Path(file.path).parent for file in process.open_files()}
+            return any(any(one.glob("eta_*")) for one in folders if ".partial-" in one.name)
+
+        wait_for(has_draft)
         victim.kill()
 
     with ThreadPoolExecutor() as pool:
-        killing = pool.submit(kill_while_both_map)
+        killing = pool.submit(kill_while_it_maps)
         result = series(tmp_path, scheduler=own.address)
     killing.result()
     assert_same(result, local)
