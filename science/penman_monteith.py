@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import solar
-from .arrays import Array
+from .arrays import Array, clamp
 from .atmosphere import (
     air_pressure,
     psychrometric_constant,
@@ -119,6 +119,8 @@ def mean_saturation_vapour_pressure(tmax: Array, tmin: Array) -> Array:
 
 def relative_radiation(rs: Array, rso: Array) -> Array:
     """Relative shortwave radiation Rs/Rso (FAO-56 eq. 39). ETkit's own rule: 1 without sunrise."""
+    if np.all(rso > 0):
+        return rs / rso
     return np.where(rso > 0, rs / np.where(rso > 0, rso, 1), 1)
 
 
@@ -126,7 +128,8 @@ def daily_longwave(
     tmax: Array, tmin: Array, ea: Array, ratio: Array, surface: Surface = FAO56
 ) -> Array:
     """Net longwave radiation Rnl in MJ/m2 per day, with `ratio` = Rs/Rso (FAO-56 eq. 39)."""
-    return _longwave(((tmax + 273.16) ** 4 + (tmin + 273.16) ** 4) / 2, ea, ratio, surface)
+    kelvin4 = (((tmax + 273.16) ** 2) ** 2 + ((tmin + 273.16) ** 2) ** 2) / 2  # faster than ** 4
+    return _longwave(kelvin4, ea, ratio, surface)
 
 
 def net_radiation(rs: Array, longwave: Array) -> Array:
@@ -142,5 +145,5 @@ def monthly_soil_heat(previous: Array, current: Array, following: Array) -> Arra
 
 
 def _longwave(kelvin4: Array, ea: Array, ratio: Array, surface: Surface) -> Array:
-    cloudiness = 1.35 * np.clip(ratio, 0.3, 1) - 0.35
+    cloudiness = 1.35 * clamp(ratio, 0.3, 1) - 0.35
     return surface.stefan_boltzmann * kelvin4 * (0.34 - 0.14 * np.sqrt(ea)) * cloudiness
