@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..formats.gdal_calls import spatial_reference
 from ..formats.geometry import Shapes
 from ..formats.raster.grid import Grid
 from ..workflows.field_et import field_et
-from .harness import SCALE, Row, measure, run_algorithm, start_qgis
+from .harness import SCALE, Row, in_turn, measure, run_algorithm, start_qgis
 from .series_rasters import write_series
 
 FIELDS, DATES = round(20_000 * SCALE), 20
@@ -27,8 +28,10 @@ def run(folder: Path) -> list[Row]:
     rows = []
     for place, target in (("GeoPackage", folder), ("memory", None)):
         outputs = {name: _destination(target, name) for name in ("OUTPUT", "SERIES")}
-        ours = measure(run_algorithm, "etkit:fieldet", {**job, **outputs}, setup=start_qgis)
-        native = measure(_zonal_statistics, rasters, fields, target, setup=start_qgis, repeats=1)
+        ours, native = in_turn(
+            partial(measure, run_algorithm, "etkit:fieldet", {**job, **outputs}, setup=start_qgis),
+            partial(measure, _zonal_statistics, rasters, fields, target, setup=start_qgis),
+        )
         title = f"fieldet, {FIELDS:,} fields by {DATES} dates, to {place}"
         baseline = f"{DATES} x zonalstatisticsfb"
         rows.append(Row(title, ours, baseline, native, "5 times faster, under 1 GB"))

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
@@ -45,6 +45,16 @@ def measure(
     for _ in range(repeats):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             costs.append(pool.submit(_measure_here, job, arguments, setup).result())
+    return _best(costs)
+
+
+def in_turn(*measurements: Callable[..., Cost], rounds: int = 3) -> list[Cost]:
+    """The best of each, over rounds of one run each. A busy minute then slows them all alike."""
+    costs = [[one(repeats=1) for one in measurements] for _ in range(rounds)]
+    return [_best(own) for own in zip(*costs)]
+
+
+def _best(costs: Sequence[Cost]) -> Cost:
     return min(costs)._replace(megabytes=max(cost.megabytes for cost in costs))
 
 

@@ -8,6 +8,7 @@ import math
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..formats.raster.grid import Window
 from ..workflows.et_models.registry import MODELS
 from .big_scene import BigScene, build_dem, build_scene, pack
 from .grass_chain import grass_sebal
-from .harness import SCALE, Cost, Row, measure, run_algorithm, start_qgis
+from .harness import SCALE, Cost, Row, in_turn, measure, run_algorithm, start_qgis
 
 SIDE = round(7000 * math.sqrt(SCALE))
 FARM = 100  # pixels, or 3 km
@@ -27,9 +28,12 @@ FARM = 100  # pixels, or 3 km
 def run(folder: Path) -> list[Row]:
     scene = build_scene(folder / "scene", SIDE)
     dem, tar = build_dem(folder / "dem.tif", scene.grid), pack(scene, folder / "scene.tar")
-    floor = measure(read_and_write, scene, folder / "floor.tif")
-    sebal, ensemble = _landsatet(scene, "sebal"), _landsatet(scene, "ensemble")
-    pictured = _landsatet(scene, "ensemble", PICTURE=folder / "picture.tif")
+    floor, sebal, ensemble, pictured = in_turn(
+        partial(measure, read_and_write, scene, folder / "floor.tif"),
+        partial(_landsatet, scene, "sebal"),
+        partial(_landsatet, scene, "ensemble"),
+        partial(_landsatet, scene, "ensemble", PICTURE=folder / "picture.tif"),
+    )
     rows = [
         Row("Ensemble", ensemble, "floor", floor, "2.6, under 300 MB"),
         Row("SEBAL", sebal, "floor", floor, "2"),

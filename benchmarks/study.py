@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import shutil
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..feedback import Log
@@ -12,7 +13,7 @@ from ..formats.raster.reading import Raster
 from ..formats.vector.geopackage import write_rows
 from .big_scene import BigScene
 from .fields import PLOT, write_fields
-from .harness import SCALE, Cost, Row, measure, run_algorithm, start_qgis
+from .harness import SCALE, Cost, Row, in_turn, measure, run_algorithm, start_qgis
 from .maps import read_and_write
 from .simulated_scenes import write_scenes
 
@@ -23,8 +24,11 @@ _BANDS = (*(f"SR_B{number}" for number in range(2, 8)), "ST_B10", "QA_PIXEL")
 
 def run(folder: Path) -> list[Row]:
     scenes = build(folder)
-    floor = measure(_floor, scenes, folder)
-    study, tenfold = _study(folder, FIELDS), _study(folder, 10 * FIELDS)
+    floor, study, tenfold = in_turn(
+        partial(measure, _floor, scenes, folder),
+        partial(_study, folder, FIELDS),
+        partial(_study, folder, 10 * FIELDS),
+    )
     return [
         Row(f"wateruse, {FIELDS:,} fields", study, "floor", floor, "3, under 500 MB"),
         Row(f"wateruse, {10 * FIELDS:,} fields", tenfold, f"{FIELDS:,} fields", study, "3"),
@@ -60,10 +64,11 @@ def settings(folder: Path, fields: int) -> dict[str, object]:
     }
 
 
-def _study(folder: Path, fields: int) -> Cost:
+def _study(folder: Path, fields: int, repeats: int) -> Cost:
+    """A second run into the same folder would find its work done, so each gets an empty one."""
     job = run_algorithm, "etkit:wateruse"
     return min(
-        measure(*job, settings(folder, fields), setup=start_qgis, repeats=1) for _ in range(2)
+        measure(*job, settings(folder, fields), setup=start_qgis, repeats=1) for _ in range(repeats)
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -116,7 +116,7 @@ def map_et(
             _compute_block,
             members,
             fitting.atmospheric_correction,
-            "quality" in targets,
+            targets,
             scene_inputs.is_large,
         )
         previewed = ("eta", "ndvi", "lst", "elevation") if "lst" in needs else ("eta", "ndvi")
@@ -160,12 +160,12 @@ def check_sun(acquisition: Acquisition, log: Log) -> None:
 def _compute_block(
     members: Sequence[Model],
     correction: AtmosphericCorrection,
-    with_quality: bool,
+    wanted: Collection[str],
     is_rounded: bool,
     pixels: Pixels,
     pixel_counts: Counter[str],
 ) -> dict[str, Array]:
-    layers, estimates = daily_et(members, pixels)
+    layers, estimates = daily_et(members, pixels, "spread" in wanted)
     if is_rounded:
         layers["eta"] = np.rint(layers["eta"] * STEPS_PER_MM) * (1 / STEPS_PER_MM)
     valid = pixels.valid & np.isfinite(layers["eta"])
@@ -185,7 +185,7 @@ def _compute_block(
         for flag, where in flags.items():
             if np.ndim(where) or where:
                 pixel_counts[flag_key(key, flag)] += np.count_nonzero(where & valid)
-                if with_quality:
+                if "quality" in wanted:
                     quality |= where * np.uint8(flag)
     surface = {"ndvi": pixels.ndvi, "lst": pixels.lst}
     surface["elevation"] = np.broadcast_to(pixels.elevation, valid.shape)

@@ -45,7 +45,9 @@ class Model:
     name: str = ""
 
 
-def daily_et(models: Sequence[Model], pixels: Pixels) -> tuple[dict[str, Array], list[Estimate]]:
+def daily_et(
+    models: Sequence[Model], pixels: Pixels, with_spread: bool = True
+) -> tuple[dict[str, Array], list[Estimate]]:
     """The "eta" and "etf" of one model, with its other layers; of several, their mean and "spread".
 
     Each model's own estimate comes with them.
@@ -58,5 +60,7 @@ def daily_et(models: Sequence[Model], pixels: Pixels) -> tuple[dict[str, Array],
     if len(models) == 1:
         return {**estimates[0].layers, "eta": ets[0], "etf": estimates[0].fraction}, estimates
     eta = reduce(np.add, ets) / len(ets)
-    spread = reduce(np.maximum, ets) - reduce(np.minimum, ets)
-    return {"eta": eta, "etf": eta / pixels.weather["alfalfa"], "spread": spread}, estimates
+    layers = {"eta": eta, "etf": eta / pixels.weather["alfalfa"]}
+    if with_spread:
+        layers["spread"] = reduce(np.maximum, ets) - reduce(np.minimum, ets)
+    return layers, estimates
