@@ -82,6 +82,6 @@ def test_the_quick_ranks_are_those_of_numpy(count, kind):
     elif kind == "striped":  # in step with the sample, which it thus misleads
         values[:: count // 2000 + 1] *= 0.01
     for percent in (0, 5, 10, 50, 95, 99.9, 100):
-        expected = np.percentile(values, percent)
+        expected = np.percentile(values.astype(float), percent)
         assert anchors._percentile(values, percent) == pytest.approx(expected, rel=1e-6)
     assert anchors.greenest(values) == np.sort(values)[-1 - min(50, count // 100)]
