@@ -69,7 +69,8 @@ def test_a_map_is_within_a_hundredth_of_a_mm_of_the_plain_equations(
     assert (pixels.valid.mean() < 0.85) == is_cloudy  # so that cloud is passed over
     np.testing.assert_allclose(read(tmp_path / "eta.tif"), plain, atol=0.01, rtol=0)
     assert result.mean == pytest.approx(np.nanmean(plain), abs=0.0002)
-    assert np.nanmax(read(tmp_path / "eta.tif") * 1024 % 1) == 0
+    steps = read(tmp_path / "eta.tif") * 1024
+    np.testing.assert_array_equal(steps, np.rint(steps))
 
 
 @pytest.mark.parametrize("model", ["sebal", "vegetation_index"])  # which reads no blue
