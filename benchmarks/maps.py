@@ -28,25 +28,28 @@ FARM = 100  # pixels, or 3 km
 def run(folder: Path) -> list[Row]:
     scene = build_scene(folder / "scene", SIDE)
     dem, tar = build_dem(folder / "dem.tif", scene.grid), pack(scene, folder / "scene.tar")
-    floor, sebal, ensemble, pictured = in_turn(
+    packed = pack(scene, folder / "scene.tar.gz")
+    floor, sebal, ssebop, ensemble, pictured, with_dem, from_archive, decompression = in_turn(
         partial(measure, read_and_write, scene, folder / "floor.tif"),
         partial(_landsatet, scene, "sebal"),
+        partial(_landsatet, scene, "ssebop"),
         partial(_landsatet, scene, "ensemble"),
         partial(_landsatet, scene, "ensemble", PICTURE=folder / "picture.tif"),
+        partial(_landsatet, scene, "ensemble", DEM=dem),
+        partial(_landsatet, scene, "ensemble", SCENE=packed),
+        partial(measure, decompress, packed),
     )
+    both = Cost(decompression.seconds + ensemble.seconds, 0)
     rows = [
         Row("Ensemble", ensemble, "floor", floor, "2.6, under 300 MB"),
         Row("SEBAL", sebal, "floor", floor, "2"),
         Row("Ensemble with the picture", pictured, "floor", floor, ""),
-        Row("SSEBop", _landsatet(scene, "ssebop"), "floor", floor, "2"),
-        Row("Ensemble with a DEM", _landsatet(scene, "ensemble", DEM=dem), "floor", floor, ""),
+        Row("SSEBop", ssebop, "floor", floor, "2"),
+        Row("Ensemble with a DEM", with_dem, "floor", floor, ""),
+        Row(
+            "Ensemble from a .tar.gz", from_archive, "decompression and unpacked run", both, "1.15"
+        ),
     ]
-    packed = pack(scene, folder / "scene.tar.gz")
-    both = Cost(measure(decompress, packed).seconds + ensemble.seconds, 0)
-    cost = _landsatet(scene, "ensemble", SCENE=packed)
-    rows.append(
-        Row("Ensemble from a .tar.gz", cost, "decompression and unpacked run", both, "1.15")
-    )
 
     farm = scene.grid.part(Window(SIDE // 3, SIDE // 3, FARM, FARM)).extent
     extent = f"{farm.xmin},{farm.xmax},{farm.ymin},{farm.ymax}"
