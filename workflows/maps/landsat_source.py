@@ -122,7 +122,7 @@ class LandsatSource:
         ndvi, red_plus_nir = surface.normalised_difference(nir, red), red + nir
         water = (flagged_water | surface.looks_like_water(green, nir, swir1, ndvi)) & (ndvi >= 0)
         is_bright = red_plus_nir >= surface.BRIGHTEST_WATER["red_plus_nir"]
-        if is_bright.any():
+        if (is_bright & (water | (ndvi < 0))).any():
             pixel_counts["too_bright_for_water"] += np.count_nonzero(is_bright & (ndvi < 0) & valid)
             water, ndvi = water & ~is_bright, surface.without_bright_water(ndvi, is_bright)
         if water.any():
@@ -136,14 +136,16 @@ class LandsatSource:
         if needs & _ALBEDO_NEEDS and "blue" in bands:
             albedo = self._albedo(list(bands.values()), block["elevation"])
             found["albedo"] = clamp(albedo, 0, 1)
-            pixel_counts["albedo_clipped"] += np.count_nonzero((found["albedo"] != albedo) & valid)
+            if found["albedo"] is not albedo:
+                is_clipped = found["albedo"] != albedo
+                pixel_counts["albedo_clipped"] += np.count_nonzero(is_clipped & valid)
         if "lst" in needs:
             found["lst"] = lst = self._lst(block, found.get("lai"), ndvi)
-            saturated = block["thermal"] >= self._bands.calibration["thermal"].saturated
-            plausible = (lst > PLAUSIBLE_LST[0]) & (lst < PLAUSIBLE_LST[1])
-            pixel_counts["saturated"] += np.count_nonzero(saturated & valid)
-            pixel_counts["implausible"] += np.count_nonzero(~plausible & ~saturated & valid)
-            valid &= plausible & ~saturated
+            if block["thermal"].max() >= (most := self._bands.calibration["thermal"].saturated):
+                pixel_counts["saturated"] += _leave_out(valid, block["thermal"] >= most)
+            is_plausible = (lst > PLAUSIBLE_LST[0]) & (lst < PLAUSIBLE_LST[1])
+            if not is_plausible.all():
+                pixel_counts["implausible"] += _leave_out(valid, ~is_plausible)
         return {**found, "valid": valid}
 
     def _usable(self, block: Block, pixel_counts: Counter[str]) -> tuple[Array, Array]:
@@ -152,20 +154,16 @@ class LandsatSource:
         # Level-2 has lasting holes where no emissivity is known. Other gaps are the scene's edge.
         has_holes = "thermal" in block and self._has_temperature
         for name in COLOURS if has_holes else (*COLOURS, "thermal"):
-            if name in block:
+            if name in block and not block[name].min() > 0:
                 valid &= block[name] > 0
-        obscured = water = ~valid
+        obscured = water = np.False_
         if "quality" in block:
             fill, obscured, water = QUALITY_DECODERS[self._scene.collection](block["quality"])
             valid &= ~fill
-        imaged = np.count_nonzero(valid)
-        valid &= ~obscured
-        pixel_counts["imaged"] += imaged
-        pixel_counts["obscured"] += imaged - np.count_nonzero(valid)
-        if has_holes:
-            has_temperature = block["thermal"] > 0
-            pixel_counts["no_temperature"] += np.count_nonzero(valid & ~has_temperature)
-            valid &= has_temperature
+        pixel_counts["imaged"] += np.count_nonzero(valid)
+        pixel_counts["obscured"] += _leave_out(valid, obscured)
+        if has_holes and not block["thermal"].min() > 0:
+            pixel_counts["no_temperature"] += _leave_out(valid, ~(block["thermal"] > 0))
         return valid, water
 
     def _scaled(self, block: Block, name: str) -> Array:
@@ -198,6 +196,13 @@ class LandsatSource:
         air = settings.path_radiance, settings.thermal_transmissivity, settings.sky_radiance
         emitted = surface.emitted_radiance(thermal, emissivity, *air)
         return surface.surface_temperature(emitted, emissivity, *self._planck)
+
+
+def _leave_out(valid: Array, where: Array) -> int:
+    """Make pixels invalid, and count those that were valid."""
+    lost = valid & where
+    valid ^= lost
+    return np.count_nonzero(lost)
 
 
 def _colours(needs: Needs) -> tuple[str, ...]:
