@@ -48,8 +48,11 @@ def measure(
     return _best(costs)
 
 
-def in_turn(*measurements: Callable[..., Cost], rounds: int = 3) -> list[Cost]:
-    """The best of each, over rounds of one run each. A busy minute then slows them all alike."""
+def in_turn(*measurements: Callable[..., Cost], rounds: int = 7) -> list[Cost]:
+    """The best of each, over rounds of one run each. A busy minute then slows them all alike.
+
+    On a shared computer, three rounds leave the ratios uncertain by a tenth or more.
+    """
     costs = [[one(repeats=1) for one in measurements] for _ in range(rounds)]
     return [_best(own) for own in zip(*costs)]
 
