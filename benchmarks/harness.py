@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import re
+import shutil
 import sys
 import time
 from collections.abc import Mapping, Sequence
@@ -76,6 +77,12 @@ def start_qgis() -> None:
     plugin = classFactory(None)
     plugin.initProcessing()
     _qgis.extend([app, plugin])
+
+
+def start_qgis_without(folder: Path) -> None:
+    """A `setup` for a job that would find its work done in the folder of an earlier run."""
+    shutil.rmtree(folder, ignore_errors=True)
+    start_qgis()
 
 
 def run_algorithm(algorithm: str, values: Mapping[str, object]) -> Any:

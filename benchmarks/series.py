@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from .big_scene import BigScene, build_scene
-from .harness import Row, in_turn, measure, run_algorithm, start_qgis
+from .harness import Row, in_turn, measure, run_algorithm, start_qgis, start_qgis_without
 from .maps import SIDE
 
 # In pixels. The scenes of one path and row move by some kilometres to the east and the west.
@@ -20,23 +20,14 @@ def run(folder: Path) -> list[Row]:
         for number, shift in enumerate(SHIFTS)
     ]
     weather = Path(shutil.copy(scenes[-1].weather, folder))
+    job = {"FOLDER": folder / "scenes", "WEATHER": weather, "OUTPUT_FOLDER": folder / "series"}
+    afresh = partial(start_qgis_without, folder / "series")
     singles, series = in_turn(
         partial(measure, _single_maps, scenes, weather, setup=start_qgis),
-        partial(measure, _series, folder, weather, setup=partial(_start_afresh, folder)),
+        partial(measure, run_algorithm, "etkit:landsatseries", job, setup=afresh),
         rounds=5,
     )
     return [Row("A series of 6 scenes", series, "six maps of ETa and ETf", singles, "1.15")]
-
-
-def _start_afresh(folder: Path) -> None:
-    """A second run into the same folder would find its work done."""
-    shutil.rmtree(folder / "series", ignore_errors=True)
-    start_qgis()
-
-
-def _series(folder: Path, weather: Path) -> None:
-    job = {"FOLDER": folder / "scenes", "WEATHER": weather, "OUTPUT_FOLDER": folder / "series"}
-    run_algorithm("etkit:landsatseries", job)
 
 
 def _single_maps(scenes: list[BigScene], weather: Path) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import shutil
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from ..formats.raster.reading import Raster
 from ..formats.vector.geopackage import write_rows
 from .big_scene import BigScene
 from .fields import PLOT, write_fields
-from .harness import SCALE, Cost, Row, in_turn, measure, run_algorithm, start_qgis
+from .harness import SCALE, Row, in_turn, measure, run_algorithm, start_qgis_without
 from .maps import read_and_write
 from .simulated_scenes import write_scenes
 
@@ -24,10 +23,12 @@ _BANDS = (*(f"SR_B{number}" for number in range(2, 8)), "ST_B10", "QA_PIXEL")
 
 def run(folder: Path) -> list[Row]:
     scenes = build(folder)
+    afresh = partial(start_qgis_without, folder / "study")
+    wateruse = partial(measure, run_algorithm, "etkit:wateruse", setup=afresh)
     floor, study, tenfold = in_turn(
         partial(measure, _floor, scenes, folder),
-        partial(_study, folder, FIELDS),
-        partial(_study, folder, 10 * FIELDS),
+        partial(wateruse, settings(folder, FIELDS)),
+        partial(wateruse, settings(folder, 10 * FIELDS)),
     )
     return [
         Row(f"wateruse, {FIELDS:,} fields", study, "floor", floor, "3, under 500 MB"),
@@ -53,7 +54,6 @@ def build(folder: Path) -> list[BigScene]:
 
 
 def settings(folder: Path, fields: int) -> dict[str, object]:
-    shutil.rmtree(folder / "study", ignore_errors=True)
     return {
         "FIELDS": folder / f"{fields}.gpkg",
         "START": "2023-04-01",
@@ -62,14 +62,6 @@ def settings(folder: Path, fields: int) -> dict[str, object]:
         "WEATHER": folder / "weather.gpkg",
         "OUTPUT_FOLDER": folder / "study",
     }
-
-
-def _study(folder: Path, fields: int, repeats: int) -> Cost:
-    """A second run into the same folder would find its work done, so each gets an empty one."""
-    job = run_algorithm, "etkit:wateruse"
-    return min(
-        measure(*job, settings(folder, fields), setup=start_qgis, repeats=1) for _ in range(repeats)
-    )
 
 
 def _floor(scenes: list[BigScene], folder: Path) -> None:
