@@ -23,7 +23,7 @@ from ...science.map_settings import SurfaceSettings
 from ...science.terrain import Sun
 from .picture import write_true_colour
 from .scene_inputs import SceneInputs
-from .surface_source import PLAUSIBLE_LST, Acquisition, Block, Needs
+from .surface_source import PLAUSIBLE_LST, Acquisition, Block, Needs, leave_out
 
 _INDEX_COLOURS = ("red", "nir", "green", "swir1")  # for NDVI and the water rule
 _ALBEDO_NEEDS = {"albedo", "albedo_if_known"}
@@ -142,10 +142,10 @@ class LandsatSource:
         if "lst" in needs:
             found["lst"] = lst = self._lst(block, found.get("lai"), ndvi)
             if block["thermal"].max() >= (most := self._bands.calibration["thermal"].saturated):
-                pixel_counts["saturated"] += _leave_out(valid, block["thermal"] >= most)
+                pixel_counts["saturated"] += leave_out(valid, block["thermal"] >= most)
             is_plausible = (lst > PLAUSIBLE_LST[0]) & (lst < PLAUSIBLE_LST[1])
             if not is_plausible.all():
-                pixel_counts["implausible"] += _leave_out(valid, ~is_plausible)
+                pixel_counts["implausible"] += leave_out(valid, ~is_plausible)
         return {**found, "valid": valid}
 
     def _usable(self, block: Block, pixel_counts: Counter[str]) -> tuple[Array, Array]:
@@ -161,9 +161,9 @@ class LandsatSource:
             fill, obscured, water = QUALITY_DECODERS[self._scene.collection](block["quality"])
             valid &= ~fill
         pixel_counts["imaged"] += np.count_nonzero(valid)
-        pixel_counts["obscured"] += _leave_out(valid, obscured)
+        pixel_counts["obscured"] += leave_out(valid, obscured)
         if has_holes and not block["thermal"].min() > 0:
-            pixel_counts["no_temperature"] += _leave_out(valid, ~(block["thermal"] > 0))
+            pixel_counts["no_temperature"] += leave_out(valid, ~(block["thermal"] > 0))
         return valid, water
 
     def _scaled(self, block: Block, name: str) -> Array:
@@ -196,13 +196,6 @@ class LandsatSource:
         air = settings.path_radiance, settings.thermal_transmissivity, settings.sky_radiance
         emitted = surface.emitted_radiance(thermal, emissivity, *air)
         return surface.surface_temperature(emitted, emissivity, *self._planck)
-
-
-def _leave_out(valid: Array, where: Array) -> int:
-    """Make pixels invalid, and count those that were valid."""
-    lost = valid & where
-    valid ^= lost
-    return np.count_nonzero(lost)
 
 
 def _colours(needs: Needs) -> tuple[str, ...]:

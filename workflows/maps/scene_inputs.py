@@ -31,7 +31,7 @@ from ...science.terrain import Slope
 from ..area import Area
 from .crop_classes import CropClasses
 from .map_weather import MapWeather
-from .surface_source import Block, Needs, SurfaceSource
+from .surface_source import Block, Needs, SurfaceSource, leave_out
 
 # Pixels worked on at once. With fewer, threads lose their time to Python's lock. With more, the
 # equations' arrays leave the CPU's cache, and Windows no longer reuses their memory.
@@ -153,8 +153,7 @@ class SceneInputs:
         surface = self.source.derive(block, needs, pixel_counts)
         for cause in ("masked", "no_weather"):
             if cause in block:
-                pixel_counts[cause] += np.count_nonzero(block[cause] & surface["valid"])
-                surface["valid"] = surface["valid"] & ~block[cause]
+                pixel_counts[cause] += leave_out(surface["valid"], block[cause])
         return Pixels(
             **surface,
             elevation=block["elevation"],

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, Protocol
 
+import numpy as np
+
 from ...formats.raster.grid import Grid, Window
 from ...science.arrays import Array
 from ...science.surface import AtmosphericCorrection
@@ -56,3 +58,10 @@ class SurfaceSource(Protocol):
 
         Pixels that are left out or changed are counted in `pixel_counts`.
         """
+
+
+def leave_out(valid: Array, where: Array) -> int:
+    """Make pixels invalid, and count those that were valid."""
+    lost = valid & where
+    valid ^= lost
+    return np.count_nonzero(lost)
