@@ -31,3 +31,12 @@ def strict_gdal() -> Iterator[None]:
         gdal.PopErrorHandler()
     if failures:
         raise GdalError(failures[0])
+
+
+def close_dataset(dataset: gdal.Dataset) -> None:
+    """Finish a file now, or raise GdalError. The dataset must not be used again.
+
+    `del` would wait for the last reference, which a profiler such as Dask's may hold.
+    """
+    with strict_gdal():
+        gdal.Dataset.__swig_destroy__(dataset)  # what `del` calls; GDAL before 3.8 has no Close

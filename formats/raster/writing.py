@@ -12,7 +12,7 @@ from osgeo import gdal
 
 from ...science.arrays import Array, replaced
 from ..gdal_calls import GdalError, call, open_dataset, perform
-from ..gdal_failures import strict_gdal
+from ..gdal_failures import close_dataset, strict_gdal
 from ..staging import PathLike, Staging, cannot_write
 from .grid import TILE, Grid, Window
 from .info import QUANTITIES, RasterInfo
@@ -55,7 +55,7 @@ def store_warnings(paths: Iterable[Path], warnings: Sequence[str]) -> None:
             with strict_gdal():
                 dataset = open_dataset(path, gdal.OF_RASTER | gdal.OF_UPDATE)
                 dataset.SetMetadataItem("ETKIT_WARNINGS", tag)
-                del dataset  # closes the file
+                close_dataset(dataset)
             if open_dataset(path).GetMetadataItem("ETKIT_WARNINGS") is None:
                 raise GdalError("the file is incomplete")
         except GdalError as error:
@@ -78,7 +78,7 @@ def write_picture(path: Path, grid: Grid, colours: Array, threads: int = 1) -> N
                 part = values[strip.within(grid.window)]
                 perform(dataset.GetRasterBand(number).WriteArray, part, 0, strip.row)
             perform(dataset.FlushCache)
-        del dataset  # closes the file
+        close_dataset(dataset)
         _require_every_tile(path)
     except GdalError as error:
         raise cannot_write(path, error) from error
@@ -125,7 +125,7 @@ class _GeoTiff:
             try:
                 perform(self._dataset.FlushCache)
             finally:
-                perform(delattr, self, "_dataset")  # closes the file
+                close_dataset(vars(self).pop("_dataset"))
             if kind is None:
                 _require_every_tile(self._path)
 
@@ -148,3 +148,4 @@ def _require_every_tile(path: Path) -> None:
         start, length = (int(band.GetMetadataItem(name, "TIFF") or 0) for name in names)
         if not length or start + length > size:
             raise GdalError("the file is incomplete")
+    close_dataset(dataset)  # Windows cannot rename an open file
